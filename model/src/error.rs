@@ -1,0 +1,111 @@
+//! The one error type of the fwa libraries.
+
+use std::fmt;
+
+/// A result whose error is fwa's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why an operation gave no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input or the request is wrong.
+    Input,
+    /// A limit of time, memory or size was reached.
+    Limit,
+    /// The caller used its [`Cancel`](crate::Cancel).
+    Cancelled,
+}
+
+/// A cause in words, and the place in a file that it concerns, if any.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    file: Option<String>,
+    line: Option<usize>,
+    excerpt: Option<String>,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
+        let message = message.to_string();
+        Self(Box::new(Details { kind, message, file: None, line: None, excerpt: None }))
+    }
+
+    /// An error of kind [`ErrorKind::Input`].
+    pub fn input(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    /// An error of kind [`ErrorKind::Limit`].
+    pub fn limit(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Limit, message)
+    }
+
+    /// Names the file, unless an inner reader has already named one.
+    pub fn in_file(mut self, file: impl fmt::Display) -> Self {
+        self.0.file.get_or_insert_with(|| file.to_string());
+        self
+    }
+
+    /// Names the line, counted from 1, and quotes it, unless the error already has a place.
+    pub fn on_line(mut self, line: usize, text: &str) -> Self {
+        if self.0.line.is_none() && self.0.file.is_none() {
+            self.0.line = Some(line);
+            self.0.excerpt = Some(excerpt(text.trim())).filter(|text| !text.is_empty());
+        }
+        self
+    }
+
+    /// What kind of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The cause, without the place.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The line concerned, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.0.line
+    }
+}
+
+/// The start of a user's text, short and safe to print on a terminal.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 120;
+    let mut chars = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let start: String = chars.by_ref().take(LONGEST).collect();
+    if chars.next().is_some() { start + "…" } else { start }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { message, file, line, excerpt, .. } = &*self.0;
+        match (file, line) {
+            (Some(file), Some(line)) => write!(f, "{file}:{line}: {message}")?,
+            (Some(file), None) => write!(f, "{file}: {message}")?,
+            (None, Some(line)) => write!(f, "line {line}: {message}")?,
+            (None, None) => f.write_str(message)?,
+        }
+        match (line, excerpt) {
+            (Some(line), Some(excerpt)) => write!(f, "\n  {line} | {excerpt}"),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The same as `Display`, because this is what `fn main() -> Result<()>` prints.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}

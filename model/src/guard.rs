@@ -1,0 +1,244 @@
+//! Feature guards: Boolean formulas over features.
+
+use std::fmt;
+use std::ops::{BitAnd, BitOr, Not};
+
+use crate::{Feature, FeatureModel, Product, Result};
+
+/// A Boolean formula over features. Build one with [`FeatureModel::guard`] or with `!`, `&`, `|`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Guard {
+    /// `true` or `false`.
+    Constant(bool),
+    /// The feature is selected.
+    Feature(Feature),
+    /// `!a`
+    Not(Box<Guard>),
+    /// `a & b & …`
+    And(Vec<Guard>),
+    /// `a | b | …`
+    Or(Vec<Guard>),
+    /// `a xor b xor …`: an odd number of them hold.
+    Xor(Vec<Guard>),
+    /// `a => b`
+    Implies(Box<[Guard; 2]>),
+    /// `a <=> b`
+    Iff(Box<[Guard; 2]>),
+    /// `[min..max](a, b, …)`: at least `min` and at most `max` of them hold.
+    Between(u32, u32, Vec<Guard>),
+}
+
+/// A Boolean algebra into which [`Guard::fold`] translates a guard.
+pub trait Logic {
+    /// An element of the algebra.
+    type Term: Clone;
+
+    /// `true` or `false`.
+    fn constant(&mut self, value: bool) -> Result<Self::Term>;
+    /// The feature is selected.
+    fn feature(&mut self, feature: Feature) -> Result<Self::Term>;
+    /// Negation.
+    fn not(&mut self, term: Self::Term) -> Result<Self::Term>;
+    /// Conjunction of any number of terms.
+    fn all(&mut self, terms: Vec<Self::Term>) -> Result<Self::Term>;
+
+    /// Disjunction of any number of terms.
+    fn any(&mut self, terms: Vec<Self::Term>) -> Result<Self::Term> {
+        let negated = terms.into_iter().map(|term| self.not(term)).collect::<Result<_>>()?;
+        let none = self.all(negated)?;
+        self.not(none)
+    }
+
+    /// Exclusive or.
+    fn xor(&mut self, a: Self::Term, b: Self::Term) -> Result<Self::Term> {
+        let (either, both) = (self.any(vec![a.clone(), b.clone()])?, self.all(vec![a, b])?);
+        let not_both = self.not(both)?;
+        self.all(vec![either, not_both])
+    }
+
+    /// At least `min` and at most `max` of the terms hold.
+    fn between(&mut self, min: usize, max: usize, terms: Vec<Self::Term>) -> Result<Self::Term> {
+        if min > max.min(terms.len()) {
+            return self.constant(false);
+        }
+        // A counter: `at_least[k]` says that k of the terms seen so far hold.
+        let bounded = max < terms.len();
+        let mut at_least = vec![self.constant(false)?; if bounded { max + 2 } else { min + 1 }];
+        at_least[0] = self.constant(true)?;
+        for term in terms.into_iter().rev() {
+            for k in (1..at_least.len()).rev() {
+                let carry = self.all(vec![term.clone(), at_least[k - 1].clone()])?;
+                at_least[k] = self.any(vec![carry, at_least[k].clone()])?;
+            }
+        }
+        let mut bounds = vec![at_least[min].clone()];
+        if bounded {
+            bounds.push(self.not(at_least[max + 1].clone())?);
+        }
+        self.all(bounds)
+    }
+}
+
+impl Guard {
+    /// The guard that always holds.
+    pub const TRUE: Self = Self::Constant(true);
+    /// The guard that never holds.
+    pub const FALSE: Self = Self::Constant(false);
+
+    /// The conjunction, flat and without constants.
+    pub fn all(guards: impl IntoIterator<Item = Self>) -> Self {
+        Self::junction(guards, true)
+    }
+
+    /// The disjunction, flat and without constants.
+    pub fn any(guards: impl IntoIterator<Item = Self>) -> Self {
+        Self::junction(guards, false)
+    }
+
+    fn junction(guards: impl IntoIterator<Item = Self>, neutral: bool) -> Self {
+        let mut operands = Vec::new();
+        for guard in guards {
+            match (guard, neutral) {
+                (Self::Constant(value), _) if value == neutral => {}
+                (absorbing @ Self::Constant(_), _) => return absorbing,
+                // Taking over the first vector keeps a chain `a & b & c …` linear.
+                (Self::And(inner), true) | (Self::Or(inner), false) if operands.is_empty() => {
+                    operands = inner;
+                }
+                (Self::And(inner), true) | (Self::Or(inner), false) => operands.extend(inner),
+                (guard, _) => operands.push(guard),
+            }
+        }
+        match operands.len() {
+            0 | 1 => operands.pop().unwrap_or(Self::Constant(neutral)),
+            _ if neutral => Self::And(operands),
+            _ => Self::Or(operands),
+        }
+    }
+
+    /// `self => then`
+    pub fn implies(self, then: Self) -> Self {
+        Self::Implies(Box::new([self, then]))
+    }
+
+    /// `self <=> other`
+    pub fn iff(self, other: Self) -> Self {
+        Self::Iff(Box::new([self, other]))
+    }
+
+    /// Whether the product satisfies the guard.
+    pub fn holds(&self, product: &Product) -> bool {
+        let holding = |guards: &[Self]| guards.iter().filter(|guard| guard.holds(product)).count();
+        match self {
+            Self::Constant(value) => *value,
+            Self::Feature(feature) => product.has(*feature),
+            Self::Not(guard) => !guard.holds(product),
+            Self::And(guards) => guards.iter().all(|guard| guard.holds(product)),
+            Self::Or(guards) => guards.iter().any(|guard| guard.holds(product)),
+            Self::Xor(guards) => holding(guards) % 2 == 1,
+            Self::Implies(pair) => !pair[0].holds(product) || pair[1].holds(product),
+            Self::Iff(pair) => pair[0].holds(product) == pair[1].holds(product),
+            Self::Between(min, max, guards) => {
+                (*min as usize..=*max as usize).contains(&holding(guards))
+            }
+        }
+    }
+
+    /// Translates the guard into another Boolean algebra.
+    pub fn fold<L: Logic>(&self, logic: &mut L) -> Result<L::Term> {
+        let mut terms = Vec::with_capacity(self.operands().len());
+        for operand in self.operands() {
+            terms.push(operand.fold(logic)?);
+        }
+        match self {
+            Self::Constant(value) => logic.constant(*value),
+            Self::Feature(feature) => logic.feature(*feature),
+            Self::Not(_) => logic.not(terms.swap_remove(0)),
+            Self::And(_) => logic.all(terms),
+            Self::Or(_) => logic.any(terms),
+            Self::Xor(_) | Self::Iff(_) => {
+                let start = logic.constant(matches!(self, Self::Iff(_)))?;
+                terms.into_iter().try_fold(start, |parity, term| logic.xor(parity, term))
+            }
+            Self::Implies(_) => {
+                terms[0] = logic.not(terms[0].clone())?;
+                logic.any(terms)
+            }
+            Self::Between(min, max, _) => logic.between(*min as usize, *max as usize, terms),
+        }
+    }
+
+    /// The guards directly inside this one.
+    pub fn operands(&self) -> &[Self] {
+        match self {
+            Self::Constant(_) | Self::Feature(_) => &[],
+            Self::Not(guard) => std::slice::from_ref(guard),
+            Self::And(all) | Self::Or(all) | Self::Xor(all) | Self::Between(_, _, all) => all,
+            Self::Implies(pair) | Self::Iff(pair) => &**pair,
+        }
+    }
+
+    /// Calls `visit` for each mention of a feature, from left to right.
+    pub fn for_each_feature(&self, visit: &mut impl FnMut(Feature)) {
+        match self {
+            Self::Feature(feature) => visit(*feature),
+            _ => self.operands().iter().for_each(|guard| guard.for_each_feature(visit)),
+        }
+    }
+
+    /// The same formula over other features.
+    pub fn rename(&self, new: &impl Fn(Feature) -> Feature) -> Self {
+        let each = |guards: &[Self]| guards.iter().map(|guard| guard.rename(new)).collect();
+        match self {
+            Self::Constant(value) => Self::Constant(*value),
+            Self::Feature(feature) => Self::Feature(new(*feature)),
+            Self::Not(guard) => Self::Not(Box::new(guard.rename(new))),
+            Self::And(guards) => Self::And(each(guards)),
+            Self::Or(guards) => Self::Or(each(guards)),
+            Self::Xor(guards) => Self::Xor(each(guards)),
+            Self::Implies(pair) => pair[0].rename(new).implies(pair[1].rename(new)),
+            Self::Iff(pair) => pair[0].rename(new).iff(pair[1].rename(new)),
+            Self::Between(min, max, guards) => Self::Between(*min, *max, each(guards)),
+        }
+    }
+
+    /// The guard in `.fwa` syntax, with the names that `features` gives.
+    pub fn display<'a>(&'a self, features: &'a FeatureModel) -> impl fmt::Display + 'a {
+        fmt::from_fn(move |f| crate::syntax::write_guard(f, self, features))
+    }
+}
+
+impl From<Feature> for Guard {
+    fn from(feature: Feature) -> Self {
+        Self::Feature(feature)
+    }
+}
+
+impl Not for Guard {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(!value),
+            Self::Not(guard) => *guard,
+            guard => Self::Not(Box::new(guard)),
+        }
+    }
+}
+
+impl BitAnd for Guard {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self::all([self, other])
+    }
+}
+
+impl BitOr for Guard {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self::any([self, other])
+    }
+}

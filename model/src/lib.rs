@@ -1,0 +1,36 @@
+//! The vocabulary that the fwa crates share: exact [`Number`]s, [`Guard`]s over a
+//! [`FeatureModel`], [`Semiring`]s, featured weighted [`Automaton`]s, and the [`Question`]s that
+//! one asks of them.
+//!
+//! Definitions, lemmas and figures are cited from Fahrenberg and Legay, *Featured Weighted
+//! Automata*, FormaliSE 2017.
+
+mod automaton;
+mod error;
+mod extended;
+mod features;
+mod guard;
+mod limits;
+mod names;
+mod number;
+mod question;
+mod run;
+pub mod semiring;
+pub mod summary;
+#[doc(hidden)]
+pub mod syntax;
+mod value;
+
+pub use automaton::{Automaton, State, Transition};
+pub use error::{Error, ErrorKind, Result};
+pub use extended::Extended;
+pub use features::{Feature, FeatureModel, Product};
+pub use guard::{Guard, Logic};
+pub use limits::{Cancel, Limits, Progress};
+pub use number::Number;
+pub use question::{Engine, InitialEnergy, Paths, Problem, Question, Weight};
+pub use run::{Run, Step};
+pub use semiring::{
+    Arctic, Boolean, Element, Energy, Fuzzy, Omega, Probability, Semiring, Threshold, Tropical,
+};
+pub use value::Value;

@@ -1,0 +1,140 @@
+//! Limits on time and memory, cancellation, and progress.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
+
+use crate::{Error, ErrorKind, Result};
+
+/// Asking the system for the memory in use is slow, so it is done this often at most.
+const POLL_MILLISECONDS: u64 = 10;
+/// Allocations from this size on are checked before they are made.
+const LARGE_ALLOCATION: usize = 4 << 20;
+
+static DEFAULT_MEMORY: LazyLock<u64> = LazyLock::new(|| {
+    let Ok(mut system) = sysinfo::System::new() else { return u64::MAX };
+    system.refresh_memory();
+    let container = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
+    match system.total_memory().min(container) {
+        0 => u64::MAX,
+        total => total / 4 * 3,
+    }
+});
+
+/// Stops a computation from another thread. Its clones are the same switch.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Makes every computation under this switch end soon, with [`ErrorKind::Cancelled`].
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
+/// How a long computation stands.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done.
+    pub phase: &'static str,
+    /// The time since the limits were made.
+    pub elapsed: Duration,
+    /// The bytes of memory that the process holds.
+    pub memory: u64,
+}
+
+/// When to give up. By default there is no timeout, and the process may hold three quarters of
+/// the machine's memory.
+#[derive(Clone)]
+pub struct Limits {
+    start: Instant,
+    timeout: Option<Duration>,
+    memory: Option<u64>,
+    cancel: Cancel,
+    observer: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    next_poll: Arc<AtomicU64>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            start: Instant::now(),
+            timeout: None,
+            memory: None,
+            cancel: Cancel::default(),
+            observer: None,
+            next_poll: Arc::new(AtomicU64::new(POLL_MILLISECONDS)),
+        }
+    }
+}
+
+impl Limits {
+    /// Gives up this long after the limits were made.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Gives up when the whole process would hold more than this many bytes.
+    pub fn max_memory(self, bytes: u64) -> Self {
+        Self { memory: Some(bytes), next_poll: Arc::default(), ..self }
+    }
+
+    /// Gives up when `cancel` is used.
+    pub fn cancelled_by(self, cancel: &Cancel) -> Self {
+        Self { cancel: cancel.clone(), ..self }
+    }
+
+    /// Calls `observer` many times a second while a computation runs.
+    pub fn on_progress(self, observer: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { observer: Some(Arc::new(observer)), ..self }
+    }
+
+    /// The time left, if there is a timeout.
+    pub fn remaining(&self) -> Option<Duration> {
+        self.timeout.map(|timeout| timeout.saturating_sub(self.start.elapsed()))
+    }
+
+    /// Fails if a limit has been reached. A long loop calls this regularly; it reads the clock.
+    pub fn check(&self, phase: &'static str) -> Result<()> {
+        self.reserve(phase, 0)
+    }
+
+    /// Like [`check`](Self::check), before allocating this many more bytes.
+    pub fn reserve(&self, phase: &'static str, bytes: usize) -> Result<()> {
+        if self.cancel.0.load(Relaxed) {
+            return Err(Error::new(ErrorKind::Cancelled, "cancelled"));
+        }
+        let elapsed = self.start.elapsed();
+        if let Some(timeout) = self.timeout.filter(|&timeout| elapsed >= timeout) {
+            return Err(Error::limit(format!(
+                "the time limit of {timeout:?} ran out while {phase}"
+            )));
+        }
+        let now = elapsed.as_millis() as u64;
+        if now < self.next_poll.load(Relaxed) && bytes < LARGE_ALLOCATION {
+            return Ok(());
+        }
+        self.next_poll.store(now + POLL_MILLISECONDS, Relaxed);
+        let memory = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64);
+        if let Some(observer) = &self.observer {
+            observer(Progress { phase, elapsed, memory });
+        }
+        let most = self.memory.unwrap_or_else(|| *DEFAULT_MEMORY);
+        if memory.saturating_add(bytes as u64) > most {
+            let most = most >> 20;
+            return Err(Error::limit(format!(
+                "the memory limit of {most} MiB was reached while {phase}"
+            )));
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Limits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Limits").field("timeout", &self.timeout).field("memory", &self.memory))
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,156 @@
+//! What can be asked of an automaton, and how a semiring turns that into |F| or ‖F‖.
+
+use std::fmt::Display;
+use std::str::FromStr;
+
+use crate::{Automaton, Error, Number, Omega, Result, Semiring, Value};
+
+/// Which runs count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Problem {
+    /// |F|: the finite paths from an initial to an accepting state.
+    #[default]
+    Reach,
+    /// ‖F‖: the infinite runs that visit accepting states again and again.
+    Buchi,
+    /// The least long-run average weight of any infinite run.
+    Mean,
+}
+
+impl Problem {
+    /// Its name on the command line and in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Reach => "reach",
+            Self::Buchi => "buchi",
+            Self::Mean => "mean",
+        }
+    }
+}
+
+/// The energy with which a run starts.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum InitialEnergy {
+    /// This much.
+    Given(Number),
+    /// As little as will do: the answer is a [`Threshold`](crate::Threshold).
+    Least,
+}
+
+/// A problem with its options. Start from [`Question::new`] and set fields.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Question {
+    /// Which runs count.
+    pub problem: Problem,
+    /// For reachability: only paths of at least one transition count.
+    pub nonempty: bool,
+    /// For energy. Without it, reachability gives a function, and Büchi the least energy.
+    pub initial_energy: Option<InitialEnergy>,
+    /// For energy: the most that the store holds, at the start too.
+    pub capacity: Option<Number>,
+    /// For probability: each product's enabled transitions are rescaled to sum to 1 in each state.
+    pub normalise: bool,
+}
+
+impl Question {
+    /// The problem with no option set.
+    pub fn new(problem: Problem) -> Self {
+        Self { problem, ..Self::default() }
+    }
+
+    /// Fails, with the cause, if this cannot be asked of an automaton over `K`.
+    pub fn check<K: Weight>(&self) -> Result<()> {
+        let (semiring, problem) = (K::NAME, self.problem.name());
+        let negative = |amount: &Number| *amount < Number::ZERO;
+        let cause = if !K::PROBLEMS.contains(&self.problem) {
+            format!("the {semiring} semiring has no `{problem}` problem")
+        } else if self.nonempty && self.problem != Problem::Reach {
+            format!("`nonempty` goes with the `reach` problem, not with `{problem}`")
+        } else if matches!(&self.initial_energy, Some(InitialEnergy::Given(x)) if negative(x)) {
+            "the initial energy cannot be negative".into()
+        } else if self.capacity.as_ref().is_some_and(negative) {
+            "the capacity cannot be negative".into()
+        } else {
+            let options = [
+                ("initial-energy", self.initial_energy.is_some()),
+                ("capacity", self.capacity.is_some()),
+                ("normalise", self.normalise),
+            ];
+            match options.iter().find(|(name, set)| *set && !K::OPTIONS.contains(name)) {
+                Some((name, _)) => format!("the {semiring} semiring has no `{name}` option"),
+                None => return Ok(()),
+            }
+        };
+        Err(Error::input(cause))
+    }
+}
+
+/// Which finite paths |F| sums.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Paths<K> {
+    /// Only those of at least one transition.
+    pub nonempty: bool,
+    /// Only those that end on first arriving at an accepting state.
+    pub first_arrival: bool,
+    /// From the sum of a state's enabled weights, a factor to put before each of them.
+    pub rescale: Option<fn(&K) -> K>,
+}
+
+impl<K> Paths<K> {
+    /// All paths, or all but the empty one.
+    pub fn new(nonempty: bool) -> Self {
+        Self { nonempty, first_arrival: false, rescale: None }
+    }
+}
+
+/// Something that computes |F| and ‖F‖ over any semiring; `read` turns each into a [`Value`].
+pub trait Engine {
+    /// The answers for all products.
+    type Output;
+
+    /// Computes |F|.
+    fn reach<K: Semiring>(
+        self,
+        automaton: &Automaton<K>,
+        paths: Paths<K>,
+        read: &(dyn Fn(&K) -> Value + Sync),
+    ) -> Result<Self::Output>;
+
+    /// Computes ‖F‖.
+    fn buchi<K: Omega>(
+        self,
+        automaton: &Automaton<K>,
+        read: &(dyn Fn(&K::Vector) -> Value + Sync),
+    ) -> Result<Self::Output>;
+}
+
+/// A semiring that files can name: its weights are text, and it answers [`Question`]s.
+pub trait Weight: Semiring + FromStr<Err = Error> + Display {
+    /// Its name in files and on the command line.
+    const NAME: &'static str;
+    /// The problems that it has.
+    const PROBLEMS: &'static [Problem];
+    /// Which of `initial-energy`, `capacity` and `normalise` it has.
+    const OPTIONS: &'static [&'static str] = &[];
+
+    /// Reduces a question that passed [`Question::check`] to one call of the engine.
+    fn pose<E: Engine>(
+        automaton: &Automaton<Self>,
+        question: &Question,
+        engine: E,
+    ) -> Result<E::Output>;
+
+    /// The weight of a transition that costs 1, for files that have no weights.
+    fn unit_cost() -> Self {
+        Self::one()
+    }
+
+    /// The most that a state's outgoing weights should add up to, if there is such a bound.
+    fn most_outflow() -> Option<Self> {
+        None
+    }
+}

@@ -1,0 +1,75 @@
+//! The arctic semiring.
+
+use super::{ByLaws, Idempotent, Semiring};
+use crate::Extended::{self, Finite, Infinity, MinusInfinity};
+use crate::{Automaton, Engine, Paths, Problem, Question, Result, Value, Weight};
+
+/// The cost of the dearest path: ⊕ is max, ⊗ is +, over all numbers, `inf` and `-inf`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Arctic(Extended);
+
+impl Arctic {
+    /// The weight with this cost. Every cost is one; the `Result` is for uniformity.
+    pub fn new(cost: impl Into<Extended>) -> Result<Self> {
+        Ok(Self(cost.into()))
+    }
+
+    /// The cost.
+    pub fn amount(&self) -> &Extended {
+        &self.0
+    }
+}
+
+impl From<i32> for Arctic {
+    fn from(cost: i32) -> Self {
+        Self(i64::from(cost).into())
+    }
+}
+
+super::amount_as_text!(Arctic);
+
+impl Semiring for Arctic {
+    fn zero() -> Self {
+        Self(MinusInfinity)
+    }
+
+    fn one() -> Self {
+        Self(Extended::ZERO)
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        self.max(other).clone()
+    }
+
+    /// `-inf` wins over `inf`: a gaining cycle on no accepting path spoils nothing.
+    fn times(&self, next: &Self) -> Self {
+        Self(match (&self.0, &next.0) {
+            (Finite(a), Finite(b)) => Finite(a + b),
+            (MinusInfinity, _) | (_, MinusInfinity) => MinusInfinity,
+            _ => Infinity,
+        })
+    }
+
+    fn star(&self) -> Self {
+        if self.0 > Extended::ZERO { Self(Infinity) } else { Self::one() }
+    }
+
+    fn declare<A: ByLaws<Self>>(algorithm: A) -> A::Output {
+        algorithm.idempotent()
+    }
+}
+
+impl Idempotent for Arctic {}
+
+impl Weight for Arctic {
+    const NAME: &str = "arctic";
+    const PROBLEMS: &[Problem] = &[Problem::Reach];
+
+    fn pose<E: Engine>(model: &Automaton<Self>, asked: &Question, engine: E) -> Result<E::Output> {
+        engine.reach(model, Paths::new(asked.nonempty), &|weight| Value::Cost(weight.0.clone()))
+    }
+
+    fn unit_cost() -> Self {
+        1.into()
+    }
+}

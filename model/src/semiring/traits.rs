@@ -1,0 +1,99 @@
+//! The laws of weights. An algorithm names the laws that it needs as trait bounds.
+
+use std::fmt::Debug;
+use std::hash::Hash;
+
+use crate::Number;
+
+/// What every weight and value is. Equality is exact, and results are listed in the order of
+/// `Ord`, so the better of two values is the lesser.
+pub trait Element: Clone + Ord + Hash + Debug + Send + Sync + 'static {}
+
+impl<T: Clone + Ord + Hash + Debug + Send + Sync + 'static> Element for T {}
+
+/// A Conway semiring.
+///
+/// ⊕ is associative and commutative with unit 0. ⊗ is associative with unit 1, distributes over
+/// ⊕, and is annihilated by 0. Star sums all powers, so that (a ⊕ b)\* = (a\*b)\*a\* and
+/// (ab)\* = 1 ⊕ a(ba)\*b.
+pub trait Semiring: Element {
+    /// 0: the weight of no path.
+    fn zero() -> Self;
+    /// 1: the weight of the empty path.
+    fn one() -> Self;
+    /// ⊕: a choice between two paths.
+    fn plus(&self, other: &Self) -> Self;
+    /// ⊗: this path, and then `next`.
+    fn times(&self, next: &Self) -> Self;
+    /// This loop, any finite number of times.
+    fn star(&self) -> Self;
+
+    /// Declares further laws, which let the solver use faster methods. A semiring that is
+    /// [`Ordered`], say, returns `algorithm.ordered()`, which compiles only if it is.
+    fn declare<A: ByLaws<Self>>(algorithm: A) -> A::Output {
+        algorithm.conway()
+    }
+}
+
+/// a ⊕ a = a: with star, a Kleene algebra.
+pub trait Idempotent: Semiring {}
+
+/// Bounded (a ⊕ 1 = 1) and totally ordered: a ⊕ b is the lesser of the two under `Ord`.
+pub trait Ordered: Idempotent {}
+
+/// The weights are costs ≥ 0 that ⊗ adds, and 0 is the infinite cost.
+pub trait Additive: Ordered {
+    /// The cost, unless it is infinite.
+    fn cost(&self) -> Option<&Number>;
+    /// The weight with a cost ≥ 0.
+    fn from_cost(cost: Number) -> Self;
+}
+
+/// An algorithm with a variant for each set of laws. Each falls back on the one before.
+pub trait ByLaws<K: Semiring>: Sized {
+    /// What it computes.
+    type Output;
+
+    /// For any semiring.
+    fn conway(self) -> Self::Output;
+
+    /// For an [`Idempotent`] one.
+    fn idempotent(self) -> Self::Output
+    where
+        K: Idempotent,
+    {
+        self.conway()
+    }
+
+    /// For an [`Ordered`] one.
+    fn ordered(self) -> Self::Output
+    where
+        K: Ordered,
+    {
+        self.idempotent()
+    }
+
+    /// For an [`Additive`] one.
+    fn additive(self) -> Self::Output
+    where
+        K: Additive,
+    {
+        self.ordered()
+    }
+}
+
+/// A Kleene ω-algebra: the semiring acts on a semimodule V of weights of infinite runs, with
+/// (ab)^ω = a(ba)^ω and (a ⊕ b)^ω = (a\*b)^ω ⊕ (a\*b)\*a^ω.
+pub trait Omega: Idempotent {
+    /// V.
+    type Vector: Element;
+
+    /// The zero of V: the weight of no infinite run.
+    fn never() -> Self::Vector;
+    /// ⊕ in V: a choice between two infinite runs.
+    fn either(a: &Self::Vector, b: &Self::Vector) -> Self::Vector;
+    /// This path, and then an infinite run.
+    fn act(&self, rest: &Self::Vector) -> Self::Vector;
+    /// ω: this loop, forever.
+    fn omega(&self) -> Self::Vector;
+}

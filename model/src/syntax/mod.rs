@@ -1,0 +1,14 @@
+//! Names and guards as text. The readers of `fwa-formats` build on this module; it is no part of
+//! the stable interface.
+
+mod parse;
+mod print;
+mod scanner;
+
+pub use parse::{Dialect, MAX_NESTING, Resolve, guard, guard_at};
+pub use print::quoted;
+pub(crate) use print::write_guard;
+pub use scanner::Scanner;
+
+pub use crate::error::excerpt;
+pub use crate::names::unknown;

@@ -1,0 +1,204 @@
+//! Reads guards, in fwa's own syntax and in the dialects of other tools.
+
+use super::Scanner;
+use crate::{Error, Feature, Guard, Result};
+
+/// How deep a guard may nest. Guards are walked by recursion, so this bounds the stack.
+pub const MAX_NESTING: usize = 200;
+
+/// Finds, or declares, the feature that has a name.
+pub type Resolve<'a> = dyn FnMut(&str) -> Result<Feature> + 'a;
+
+/// The points on which tools disagree.
+#[derive(Clone, Copy)]
+pub struct Dialect {
+    /// Whether `&` binds tighter than `|`. If not, mixing them needs brackets.
+    pub and_before_or: bool,
+}
+
+impl Dialect {
+    /// The syntax of `.fwa` files.
+    pub const FWA: Self = Self { and_before_or: true };
+}
+
+/// Reads a text that is one guard.
+pub fn guard(text: &str, dialect: Dialect, resolve: &mut Resolve) -> Result<Guard> {
+    let mut scanner = Scanner::new(text);
+    let guard = guard_at(&mut scanner, dialect, resolve)?;
+    if scanner.rest().is_empty() { Ok(guard) } else { Err(scanner.expected("an operator")) }
+}
+
+/// Reads a guard, and stops before the first thing that cannot continue it.
+pub fn guard_at(scanner: &mut Scanner, dialect: Dialect, resolve: &mut Resolve) -> Result<Guard> {
+    Parser { scanner, dialect, resolve, depth: 0 }.formula()
+}
+
+/// Loosest first.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Operator {
+    Iff,
+    Implies,
+    Or,
+    Xor,
+    And,
+}
+
+struct Parser<'a, 'text, 'resolve> {
+    scanner: &'a mut Scanner<'text>,
+    dialect: Dialect,
+    resolve: &'a mut Resolve<'resolve>,
+    depth: usize,
+}
+
+impl Parser<'_, '_, '_> {
+    /// Only brackets recurse: operators wait on a stack, each with the operands before it.
+    fn formula(&mut self) -> Result<Guard> {
+        self.depth += 1;
+        if self.depth > MAX_NESTING {
+            return Err(Error::limit(format!("a guard may nest at most {MAX_NESTING} deep")));
+        }
+        let mut open: Vec<(Operator, Vec<Guard>)> = Vec::new();
+        let mut previous = None;
+        loop {
+            let mut operand = self.operand()?;
+            let next = self.operator();
+            let mixed = [Some(Operator::And), Some(Operator::Or)];
+            if !self.dialect.and_before_or && [[previous, next], [next, previous]].contains(&mixed)
+            {
+                return Err(Error::input("`&&` beside `||` is ambiguous here; add brackets"));
+            }
+            previous = next;
+            while let Some((operator, mut operands)) = open.pop_if(|(top, _)| Some(*top) > next) {
+                operands.push(operand);
+                operand = join(operator, operands)?;
+            }
+            match (next, open.last_mut()) {
+                (None, _) => {
+                    self.depth -= 1;
+                    return Ok(operand);
+                }
+                (Some(next), Some((top, operands))) if *top == next => operands.push(operand),
+                (Some(next), _) => open.push((next, vec![operand])),
+            }
+        }
+    }
+
+    fn operator(&mut self) -> Option<Operator> {
+        let s = &mut *self.scanner;
+        if s.symbol("&&") || s.symbol("&") || s.keyword("and") {
+            Some(Operator::And)
+        } else if s.symbol("||") || s.symbol("|") || s.keyword("or") {
+            Some(Operator::Or)
+        } else if s.keyword("xor") {
+            Some(Operator::Xor)
+        } else if s.symbol("=>") {
+            Some(Operator::Implies)
+        } else {
+            s.symbol("<=>").then_some(Operator::Iff)
+        }
+    }
+
+    fn operand(&mut self) -> Result<Guard> {
+        let mut negated = false;
+        while self.scanner.symbol("!") || self.scanner.keyword("not") {
+            negated = !negated;
+        }
+        let guard = if self.scanner.symbol("(") {
+            let inner = self.formula()?;
+            self.expect(")")?;
+            inner
+        } else if self.scanner.symbol("[") {
+            self.between()?
+        } else if self.scanner.keyword("true") {
+            Guard::TRUE
+        } else if self.scanner.keyword("false") {
+            Guard::FALSE
+        } else if self.operator_follows() {
+            return Err(self.scanner.expected("a feature"));
+        } else {
+            (self.resolve)(&self.scanner.name("a feature")?)?.into()
+        };
+        Ok(if negated { !guard } else { guard })
+    }
+
+    fn operator_follows(&self) -> bool {
+        ["and", "or", "xor"].iter().any(|word| { *self.scanner }.keyword(word))
+    }
+
+    fn between(&mut self) -> Result<Guard> {
+        let min = self.count()?;
+        let max = if self.scanner.symbol("..") { self.count()? } else { min };
+        self.expect("]")?;
+        self.expect("(")?;
+        let mut operands = vec![self.formula()?];
+        while self.scanner.symbol(",") {
+            operands.push(self.formula()?);
+        }
+        self.expect(")")?;
+        Ok(Guard::Between(min, max, operands))
+    }
+
+    fn count(&mut self) -> Result<u32> {
+        let before = *self.scanner;
+        self.scanner.word().parse().map_err(|_| before.expected("a count, as in `[1..2](A, B, C)`"))
+    }
+
+    fn expect(&mut self, symbol: &str) -> Result<()> {
+        let found = self.scanner.symbol(symbol);
+        if found { Ok(()) } else { Err(self.scanner.expected(&format!("`{symbol}`"))) }
+    }
+}
+
+fn join(operator: Operator, operands: Vec<Guard>) -> Result<Guard> {
+    Ok(match operator {
+        Operator::And => Guard::all(operands),
+        Operator::Or => Guard::any(operands),
+        Operator::Xor => Guard::Xor(operands),
+        Operator::Implies => Guard::Implies(operands.try_into().map_err(|_| {
+            Error::input("tools disagree on how `a => b => c` groups; add brackets")
+        })?),
+        // `<=>` is associative: a chain holds when an even number of its operands do not.
+        Operator::Iff => match operands.try_into() {
+            Ok(pair) => Guard::Iff(pair),
+            Err(chain) if chain.len() % 2 == 1 => Guard::Xor(chain),
+            Err(chain) => !Guard::Xor(chain),
+        },
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{ErrorKind, FeatureModel};
+
+    fn reprint(text: &str) -> crate::Result<String> {
+        let features = FeatureModel::new(["a", "b", "c", "or", "Fast Charge"]);
+        Ok(features.guard(text)?.display(&features).to_string())
+    }
+
+    #[test]
+    fn operators_bind_in_the_documented_order() {
+        for (text, printed) in [
+            ("NOT a and b || c", "(!a & b) | c"),
+            ("a | b xor c & a", "a | (b xor (c & a))"),
+            ("a <=> b => c | a", "a <=> (b => c | a)"),
+            ("a <=> b <=> c", "a xor b xor c"),
+            (r#"[1..2](a, !"or", "Fast Charge")"#, r#"[1..2](a, !"or", "Fast Charge")"#),
+        ] {
+            assert_eq!(reprint(text).unwrap(), printed);
+        }
+    }
+
+    #[test]
+    fn faults_are_named() {
+        for (text, cause) in [
+            ("a => b => c", "add brackets"),
+            ("a & or", "expected a feature"),
+            ("(a", "expected `)`"),
+            ("a b", "expected an operator"),
+            ("\"fast charge\"", "did you mean `Fast Charge`?"),
+        ] {
+            assert!(reprint(text).unwrap_err().message().contains(cause), "{text}");
+        }
+        assert_eq!(reprint(&"(".repeat(100_000)).unwrap_err().kind(), ErrorKind::Limit);
+    }
+}

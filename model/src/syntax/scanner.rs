@@ -1,0 +1,84 @@
+//! Splits one line of text into names and symbols.
+
+use std::borrow::Cow;
+
+use unicode_normalization::char::is_combining_mark;
+
+use crate::error::{Error, Result, excerpt};
+
+/// Whether a name may hold this character without quotes.
+pub fn is_name_char(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || !c.is_ascii() && is_combining_mark(c)
+}
+
+/// A position in a text. Each method first skips white space.
+#[derive(Clone, Copy)]
+pub struct Scanner<'a>(&'a str);
+
+impl<'a> Scanner<'a> {
+    /// Starts at the beginning of `text`.
+    pub fn new(text: &'a str) -> Self {
+        Self(text)
+    }
+
+    /// What has not been read.
+    pub fn rest(&self) -> &'a str {
+        self.0.trim_start()
+    }
+
+    /// Reads `symbol` if it comes next.
+    pub fn symbol(&mut self, symbol: &str) -> bool {
+        self.rest().strip_prefix(symbol).map(|rest| self.0 = rest).is_some()
+    }
+
+    /// Reads the whole word `keyword`, in any letter case, if it comes next.
+    pub fn keyword(&mut self, keyword: &str) -> bool {
+        let mut ahead = *self;
+        let found = ahead.word().eq_ignore_ascii_case(keyword);
+        if found {
+            *self = ahead;
+        }
+        found
+    }
+
+    /// Reads letters, digits and `_`; perhaps none.
+    pub fn word(&mut self) -> &'a str {
+        let rest = self.rest();
+        let word;
+        (word, self.0) = rest.split_at(rest.find(|c| !is_name_char(c)).unwrap_or(rest.len()));
+        word
+    }
+
+    /// Reads a bare or a quoted name; `what` says in an error what it would have named.
+    pub fn name(&mut self, what: &str) -> Result<Cow<'a, str>> {
+        if !self.symbol("\"") {
+            let word = self.word();
+            return if word.is_empty() { Err(self.expected(what)) } else { Ok(word.into()) };
+        }
+        let mut name = String::new();
+        let mut chars = self.0.chars();
+        loop {
+            name.push(match chars.next() {
+                None => return Err(Error::input("a quoted name lacks its closing `\"`")),
+                Some('"') => break,
+                Some('\\') => match chars.next() {
+                    Some(c @ ('"' | '\\')) => c,
+                    Some('n') => '\n',
+                    Some('r') => '\r',
+                    _ => return Err(Error::input(r"in a quoted name, write a backslash as `\\`")),
+                },
+                Some(c) => c,
+            });
+        }
+        self.0 = chars.as_str();
+        Ok(name.into())
+    }
+
+    /// The error for finding something other than `what` here.
+    pub fn expected(&self, what: &str) -> Error {
+        match self.rest() {
+            "" => Error::input(format!("expected {what}, but nothing follows")),
+            rest => Error::input(format!("expected {what}, found `{}`", excerpt(rest))),
+        }
+    }
+}
