@@ -12,7 +12,8 @@ use crate::error::{Error, Result, excerpt};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Names(IndexSet<Box<str>, FxBuildHasher>);
 
-fn composed(name: &str) -> Cow<'_, str> {
+/// The one spelling of a name, with its accents composed.
+pub fn composed(name: &str) -> Cow<'_, str> {
     if name.is_ascii() || is_nfc(name) {
         name.into()
     } else {

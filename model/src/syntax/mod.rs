@@ -5,10 +5,10 @@ mod parse;
 mod print;
 mod scanner;
 
-pub use parse::{Dialect, MAX_NESTING, Resolve, guard, guard_at};
+pub use parse::{Dialect, MAX_NESTING, Resolve, guard, guard_at, shallow, too_deep};
 pub use print::quoted;
 pub(crate) use print::write_guard;
-pub use scanner::Scanner;
+pub use scanner::{Scanner, is_name_char};
 
 pub use crate::error::excerpt;
-pub use crate::names::unknown;
+pub use crate::names::{composed, unknown};

@@ -30,7 +30,21 @@ pub fn guard(text: &str, dialect: Dialect, resolve: &mut Resolve) -> Result<Guar
 
 /// Reads a guard, and stops before the first thing that cannot continue it.
 pub fn guard_at(scanner: &mut Scanner, dialect: Dialect, resolve: &mut Resolve) -> Result<Guard> {
-    Parser { scanner, dialect, resolve, depth: 0 }.formula()
+    Parser { scanner, dialect, resolve, depth: 0 }.formula().and_then(shallow)
+}
+
+/// Refuses a guard whose tree is deeper than [`MAX_NESTING`]. Printing may add brackets, but at
+/// most a pair a level, so a guard that passes can be read back.
+pub fn shallow(guard: Guard) -> Result<Guard> {
+    fn fits(guard: &Guard, levels: usize) -> bool {
+        levels > 0 && guard.operands().iter().all(|operand| fits(operand, levels - 1))
+    }
+    if fits(&guard, MAX_NESTING) { Ok(guard) } else { Err(too_deep()) }
+}
+
+/// The error for passing [`MAX_NESTING`].
+pub fn too_deep() -> Error {
+    Error::limit(format!("a guard may nest at most {MAX_NESTING} deep"))
 }
 
 /// Loosest first.
@@ -55,7 +69,7 @@ impl Parser<'_, '_, '_> {
     fn formula(&mut self) -> Result<Guard> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
-            return Err(Error::limit(format!("a guard may nest at most {MAX_NESTING} deep")));
+            return Err(too_deep());
         }
         let mut open: Vec<(Operator, Vec<Guard>)> = Vec::new();
         let mut previous = None;
@@ -186,6 +200,14 @@ mod tests {
         ] {
             assert_eq!(reprint(text).unwrap(), printed);
         }
+    }
+
+    #[test]
+    fn the_deepest_guard_reads_back_although_printing_adds_brackets() {
+        let nested = |n| format!("{}a{}", "a | b xor c & (".repeat(n), ")".repeat(n));
+        let printed = reprint(&nested(66)).unwrap();
+        assert_eq!(reprint(&printed).unwrap(), printed);
+        assert_eq!(reprint(&nested(67)).unwrap_err().kind(), ErrorKind::Limit);
     }
 
     #[test]

@@ -22,21 +22,24 @@ impl<'a> Scanner<'a> {
     }
 
     /// What has not been read.
+    #[inline]
     pub fn rest(&self) -> &'a str {
         self.0.trim_start()
     }
 
     /// Reads `symbol` if it comes next.
+    #[inline]
     pub fn symbol(&mut self, symbol: &str) -> bool {
         self.rest().strip_prefix(symbol).map(|rest| self.0 = rest).is_some()
     }
 
     /// Reads the whole word `keyword`, in any letter case, if it comes next.
+    #[inline]
     pub fn keyword(&mut self, keyword: &str) -> bool {
-        let mut ahead = *self;
-        let found = ahead.word().eq_ignore_ascii_case(keyword);
+        let Some((word, rest)) = self.rest().split_at_checked(keyword.len()) else { return false };
+        let found = word.eq_ignore_ascii_case(keyword) && !rest.starts_with(is_name_char);
         if found {
-            *self = ahead;
+            self.0 = rest;
         }
         found
     }
