@@ -1,0 +1,185 @@
+//! The command-line options that `fwa` and `fwa-check` share.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use fwa_model::{InitialEnergy, Limits, Number, Problem, Question};
+
+use crate::Options;
+
+// What to supply beside the model's file. Doc comments on these structs would become the help
+// text of the commands that include them.
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Model")]
+pub struct ModelArgs {
+    #[arg(long, value_name = "NAME", help = semiring_help())]
+    semiring: Option<String>,
+    /// Start in this state, in place of the file's initial states; may repeat
+    #[arg(long, value_name = "STATE", allow_negative_numbers = true)]
+    initial: Vec<String>,
+    /// Accept in this state, in place of the file's accepting states; may repeat
+    #[arg(long, value_name = "STATE", allow_negative_numbers = true)]
+    accepting: Vec<String>,
+    /// Add the features and constraints of a UVL, FeatureIDE, SXFM, DIMACS or .fd file; may repeat
+    #[arg(long, value_name = "FILE")]
+    feature_model: Vec<PathBuf>,
+    /// Take weights from a CSV table (weight, and any of source, action, target, guard) or a usage model
+    #[arg(long, value_name = "FILE")]
+    weights: Option<PathBuf>,
+    /// The weight of transitions to which neither the table nor the model gives one
+    #[arg(long, value_name = "WEIGHT", allow_hyphen_values = true)]
+    default_weight: Option<String>,
+    /// Keep only the products that satisfy this guard, such as 'Lift & !Ramp'; may repeat
+    #[arg(long = "where", value_name = "GUARD")]
+    only: Vec<String>,
+}
+
+impl ModelArgs {
+    pub fn options(&self) -> Options {
+        let Self { semiring, initial, accepting, feature_model, weights, default_weight, only } =
+            self.clone();
+        Options {
+            semiring,
+            initial,
+            accepting,
+            feature_models: feature_model,
+            weights,
+            default_weight,
+            only,
+        }
+    }
+}
+
+fn semiring_help() -> String {
+    format!("Use this semiring in place of the file's: {}", fwa_model::semiring::NAMES.join(", "))
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Question")]
+pub struct QuestionArgs {
+    /// Which runs count
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    problem: ProblemName,
+    /// With reach: count only paths of at least one transition, as for round trips
+    #[arg(long)]
+    nonempty: bool,
+    /// With energy: answer for this energy at the start, or find the `least` that will do
+    #[arg(long, value_name = "X|least", value_parser = initial_energy, allow_negative_numbers = true)]
+    initial_energy: Option<InitialEnergy>,
+    /// With energy: the most that the store holds, at the start too; the excess is lost
+    #[arg(long, value_name = "B", allow_negative_numbers = true)]
+    capacity: Option<Number>,
+    /// With probability: rescale each product's enabled transitions to sum to 1 in each state
+    #[arg(long, alias = "normalize")]
+    normalise: bool,
+}
+
+#[derive(ValueEnum, Clone, Copy, Debug, Default)]
+enum ProblemName {
+    /// Finite paths from an initial to an accepting state
+    #[default]
+    Reach,
+    /// Infinite runs that visit accepting states again and again
+    #[value(alias = "büchi")]
+    Buchi,
+    /// The least long-run average weight of an infinite run
+    Mean,
+}
+
+impl QuestionArgs {
+    pub fn question(&self) -> Question {
+        let mut question = Question::new(match self.problem {
+            ProblemName::Reach => Problem::Reach,
+            ProblemName::Buchi => Problem::Buchi,
+            ProblemName::Mean => Problem::Mean,
+        });
+        question.nonempty = self.nonempty;
+        question.initial_energy = self.initial_energy.clone();
+        question.capacity = self.capacity.clone();
+        question.normalise = self.normalise;
+        question
+    }
+}
+
+fn initial_energy(text: &str) -> fwa_model::Result<InitialEnergy> {
+    if text.eq_ignore_ascii_case("least") {
+        return Ok(InitialEnergy::Least);
+    }
+    text.parse().map(InitialEnergy::Given)
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Limits")]
+pub struct LimitArgs {
+    /// Give up, with exit status 3, after this long: seconds, or like 500ms, 30s, 2m, 1h
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    timeout: Option<Duration>,
+    /// Give up, with exit status 3, beyond this much memory: MiB, or like 500M, 4GiB [default: 3/4 of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<u64>,
+}
+
+impl LimitArgs {
+    /// The limits; the clock starts now.
+    pub fn limits(&self) -> Limits {
+        let limits = self.timeout.into_iter().fold(Limits::default(), Limits::timeout);
+        self.max_memory.into_iter().fold(limits, Limits::max_memory)
+    }
+}
+
+/// Reads a time: seconds, or a number with `ms`, `s`, `m` or `h`.
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
+    let seconds = quantity(text, |unit| match unit {
+        "ms" => Some(0.001),
+        "" | "s" => Some(1.0),
+        "m" | "min" => Some(60.0),
+        "h" => Some(3600.0),
+        _ => None,
+    });
+    (seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()))
+        .ok_or("write a number of seconds, or a time like 500ms, 30s, 2m or 1h")
+}
+
+fn size(text: &str) -> Result<u64, &'static str> {
+    let bytes = quantity(text, |unit| match unit {
+        "b" => Some(1.0),
+        "k" | "kb" | "kib" => Some(1024.0),
+        "" | "m" | "mb" | "mib" => Some(1024f64.powi(2)),
+        "g" | "gb" | "gib" => Some(1024f64.powi(3)),
+        "t" | "tb" | "tib" => Some(1024f64.powi(4)),
+        _ => None,
+    });
+    bytes.map(|bytes| bytes as u64).ok_or("write a number of MiB, or a size like 500M or 4GiB")
+}
+
+fn quantity(text: &str, scale: fn(&str) -> Option<f64>) -> Option<f64> {
+    let amount = text.trim_end_matches(char::is_alphabetic);
+    let scale = scale(&text[amount.len()..].to_lowercase())?;
+    amount.trim().parse::<f64>().ok().filter(|&amount| amount >= 0.0).map(|amount| amount * scale)
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Engine")]
+pub struct EngineArgs {
+    /// How to solve
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    engine: EngineName,
+}
+
+#[derive(ValueEnum, Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum EngineName {
+    /// All products at once, by the method that suits the model
+    #[default]
+    Auto,
+    /// All products at once, by the paper's dense matrix formulas
+    Paper,
+    /// One product at a time, by textbook algorithms
+    Reference,
+}
+
+impl EngineArgs {
+    pub fn engine(&self) -> EngineName {
+        self.engine
+    }
+}

@@ -1,0 +1,169 @@
+//! fwa's own format: a statement a line.
+
+use std::borrow::Cow;
+
+use fwa_model::syntax::{Scanner, unknown};
+use fwa_model::{Error, FeatureModel, Guard, Result, Weight, with_semiring};
+use rustc_hash::FxHashSet;
+
+use crate::draft::{Draft, Undeclared};
+use crate::text::Source;
+
+const STATEMENTS: [&str; 7] =
+    ["semiring", "features", "feature-model", "require", "states", "initial", "accepting"];
+
+/// Reads the feature model in the file that a `feature-model` line names.
+pub type Include<'a> = dyn FnMut(&str) -> Result<FeatureModel> + 'a;
+
+pub fn read(source: &Source, include: &mut Include) -> Result<Draft> {
+    let mut reader = Reader {
+        draft: Draft::new(Undeclared::Refused),
+        include,
+        included: FxHashSet::default(),
+        initial: Vec::new(),
+        accepting: Vec::new(),
+    };
+    reader.draft.semiring = None;
+    reader.draft.one_by_default = true;
+    for line in source.text.lines() {
+        let scanner = Scanner::new(without_comment(line));
+        reader.line(scanner, source.offset(line)).map_err(|error| source.on(line, error))?;
+    }
+    // These come last, so that states are numbered as the transitions meet them.
+    let Reader { mut draft, initial, accepting, .. } = reader;
+    initial.iter().for_each(|name| draft.automaton.add_initial(name));
+    accepting.iter().for_each(|name| draft.automaton.add_accepting(name));
+    Ok(draft)
+}
+
+/// Reads the file for its features and constraints alone.
+pub fn read_features(source: &Source) -> Result<FeatureModel> {
+    let nested = "a file that serves as a feature model cannot name another";
+    let draft = read(source, &mut |_| Err(Error::input(nested)))?;
+    let mut features = draft.declared.clone();
+    if features.features().len() == 0 {
+        return Err(source.whole(Error::input("this file declares no feature")));
+    }
+    draft.resolve(source, &mut features, false)?;
+    Ok(features)
+}
+
+/// The name of a built-in semiring, as it spells it.
+pub fn semiring(name: &str) -> Result<&'static str> {
+    with_semiring!(name, K => Ok(K::NAME))
+}
+
+struct Reader<'a, 'include> {
+    draft: Draft,
+    include: &'a mut Include<'include>,
+    included: FxHashSet<Cow<'a, str>>,
+    initial: Vec<Cow<'a, str>>,
+    accepting: Vec<Cow<'a, str>>,
+}
+
+impl<'a> Reader<'a, '_> {
+    fn line(&mut self, mut scanner: Scanner<'a>, at: usize) -> Result<()> {
+        if scanner.rest().is_empty() {
+            return Ok(());
+        }
+        if scanner.keyword("feature-model") {
+            return self.feature_model(scanner);
+        }
+        let first = scanner.name("a statement or a transition")?;
+        if scanner.symbol("->") {
+            return self.transition(&first, scanner, at);
+        }
+        match first.to_ascii_lowercase().as_str() {
+            "semiring" => {
+                let named = semiring(&scanner.name("a semiring")?)?;
+                if let Some(other) = self.draft.semiring.replace(named).filter(|&s| s != named) {
+                    return Err(Error::input(format!("the semiring is already `{other}`")));
+                }
+            }
+            "features" => {
+                for name in names(&mut scanner, "a feature")? {
+                    self.draft.declared.declare(&name);
+                }
+            }
+            "require" => {
+                let constraint = self.draft.guard_at(&mut scanner, at)?;
+                self.draft.automaton.features_mut().require(constraint);
+            }
+            "states" => {
+                for name in names(&mut scanner, "a state")? {
+                    self.draft.automaton.add_state(&name);
+                }
+            }
+            "initial" => {
+                self.draft.names_initial = true;
+                self.initial.extend(names(&mut scanner, "a state")?);
+            }
+            "accepting" => self.accepting.extend(names(&mut scanner, "a state")?),
+            _ if scanner.rest().contains(['>', '→']) => return Err(scanner.expected("`->`")),
+            _ => return Err(unknown("statement", &first, STATEMENTS)),
+        }
+        end(&scanner, "the end of the line")
+    }
+
+    fn feature_model(&mut self, mut scanner: Scanner<'a>) -> Result<()> {
+        let path = match scanner.rest().trim_end() {
+            bare if !bare.is_empty() && !bare.starts_with('"') => bare.into(),
+            _ => {
+                let quoted = scanner.name("a file")?;
+                end(&scanner, "the end of the line")?;
+                quoted
+            }
+        };
+        if self.included.insert(path.clone()) {
+            self.draft.declared.merge(&(self.include)(&path)?);
+        }
+        Ok(())
+    }
+
+    fn transition(&mut self, source: &str, mut scanner: Scanner, at: usize) -> Result<()> {
+        let source = self.draft.automaton.add_state(source);
+        let target = self.draft.automaton.add_state(&scanner.name("a target state")?);
+        let no_action =
+            matches!(scanner.rest().chars().next(), None | Some(':')) || { scanner }.keyword("if");
+        let action = if no_action { "".into() } else { scanner.name("an action, `if` or `:`")? };
+        let guarded = scanner.keyword("if");
+        let guard = if guarded { self.draft.guard_at(&mut scanner, at)? } else { Guard::TRUE };
+        let weight = if scanner.symbol(":") {
+            let weight = Some(scanner.rest().trim_end()).filter(|weight| !weight.is_empty());
+            Some(weight.ok_or_else(|| scanner.expected("a weight"))?)
+        } else {
+            end(&scanner, if guarded { "an operator or `:`" } else { "`if` or `:`" })?;
+            None
+        };
+        self.draft.add((source, target), &action, guard, weight, at);
+        Ok(())
+    }
+}
+
+/// Names stand apart by spaces, or by commas.
+fn names<'a>(scanner: &mut Scanner<'a>, what: &str) -> Result<Vec<Cow<'a, str>>> {
+    let mut names = Vec::new();
+    while !scanner.rest().is_empty() {
+        names.push(scanner.name(what)?);
+        scanner.symbol(",");
+    }
+    Ok(names)
+}
+
+fn end(scanner: &Scanner, expected: &str) -> Result<()> {
+    if scanner.rest().is_empty() { Ok(()) } else { Err(scanner.expected(expected)) }
+}
+
+fn without_comment(line: &str) -> &str {
+    let (mut quoted, mut escaped) = (false, false);
+    for (index, byte) in line.bytes().enumerate() {
+        match byte {
+            _ if escaped => escaped = false,
+            b'\\' => escaped = quoted,
+            b'"' => quoted = !quoted,
+            b'#' if !quoted => return &line[..index],
+            _ => {}
+        }
+    }
+    line
+}

@@ -1,0 +1,110 @@
+//! What a reader hands over: an automaton whose features and weights are still text.
+
+use fwa_model::syntax::{self, Dialect, Scanner};
+use fwa_model::{Automaton, Feature, FeatureModel, Guard, Result, State};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::text::Source;
+
+/// Stands where a transition's weight will be.
+#[derive(Clone, Copy, Debug)]
+pub struct Slot {
+    /// The place of the transition in its file.
+    pub at: usize,
+    /// Which of [`Draft::weights`] the file gives it.
+    pub weight: Option<u32>,
+}
+
+/// What becomes of a feature that a guard mentions and nothing declares.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Undeclared {
+    Refused,
+    /// The format keeps its feature model in another file; without that, features are free.
+    FreeWithoutModel,
+    Free,
+}
+
+#[derive(Clone, Debug)]
+pub struct Draft {
+    /// Its features are the names that the guards mention, declared or not.
+    pub automaton: Automaton<Slot>,
+    /// The place where each of those is first mentioned.
+    mentions: Vec<usize>,
+    /// What the file itself declares.
+    pub declared: FeatureModel,
+    pub undeclared: Undeclared,
+    /// The distinct weights, each with its first place.
+    pub weights: IndexMap<Box<str>, usize, FxBuildHasher>,
+    pub semiring: Option<&'static str>,
+    /// Whether the format reads a missing weight as the semiring's one.
+    pub one_by_default: bool,
+    /// Whether the file says which states are initial, even if it says none.
+    pub names_initial: bool,
+}
+
+impl Draft {
+    /// An empty draft of a format that has no semiring and no weights.
+    pub fn new(undeclared: Undeclared) -> Self {
+        Self {
+            automaton: Automaton::new(FeatureModel::default()),
+            mentions: Vec::new(),
+            declared: FeatureModel::default(),
+            undeclared,
+            weights: IndexMap::default(),
+            semiring: Some("tropical"),
+            one_by_default: false,
+            names_initial: false,
+        }
+    }
+
+    /// The feature that stands for a name until the feature models are known.
+    pub fn mention(&mut self, name: &str, at: usize) -> Feature {
+        let feature = self.automaton.features_mut().declare(name);
+        if feature.index() == self.mentions.len() {
+            self.mentions.push(at);
+        }
+        feature
+    }
+
+    /// Reads a guard as far as it goes.
+    pub fn guard_at(&mut self, scanner: &mut Scanner, at: usize) -> Result<Guard> {
+        syntax::guard_at(scanner, Dialect::FWA, &mut |name| Ok(self.mention(name, at)))
+    }
+
+    /// Adds a transition; an empty `action` means none.
+    pub fn add(
+        &mut self,
+        (source, target): (State, State),
+        action: &str,
+        guard: Guard,
+        weight: Option<&str>,
+        at: usize,
+    ) {
+        let weight = weight.map(|text| {
+            let known = self.weights.get_index_of(text);
+            known.unwrap_or_else(|| self.weights.insert_full(text.into(), at).0) as u32
+        });
+        self.automaton.add_transition(source, target, action, guard, Slot { at, weight });
+    }
+
+    /// Finds each mentioned name among `features`, or declares it there if `free`. Adds the
+    /// file's constraints, and returns the guards of its transitions, over `features`.
+    pub fn resolve(
+        &self,
+        source: &Source,
+        features: &mut FeatureModel,
+        free: bool,
+    ) -> Result<Vec<Guard>> {
+        let mentioned = self.automaton.features();
+        let mut resolved = Vec::new();
+        for (feature, &at) in mentioned.features().zip(&self.mentions) {
+            let name = mentioned.name(feature);
+            let found = if free { Ok(features.declare(name)) } else { features.feature(name) };
+            resolved.push(found.map_err(|error| source.at(at, error))?);
+        }
+        let rename = |guard: &Guard| guard.rename(&|feature| resolved[feature.index()]);
+        mentioned.constraints().iter().for_each(|guard| features.require(rename(guard)));
+        Ok(self.automaton.guards().map(rename).collect())
+    }
+}

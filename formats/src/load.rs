@@ -1,0 +1,244 @@
+//! Puts a model together from its files and the user's options.
+
+use std::path::{Path, PathBuf};
+
+use fwa_model::syntax::{excerpt, quoted};
+use fwa_model::{Automaton, Error, FeatureModel, Guard, Result, State, Transition, Weight};
+
+use crate::automata::{self, fwa};
+use crate::draft::{Draft, Slot, Undeclared};
+use crate::features;
+use crate::text::{Files, Source, tidy};
+use crate::weights::{Assignment, Table};
+
+/// What to supply beside a model's file, or to replace in it. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The semiring's name, in place of the file's.
+    pub semiring: Option<String>,
+    /// If any, the initial states, in place of the file's.
+    pub initial: Vec<String>,
+    /// If any, the accepting states, in place of the file's.
+    pub accepting: Vec<String>,
+    /// Files whose features and constraints are added.
+    pub feature_models: Vec<PathBuf>,
+    /// A table of weights, or a VIBeS usage model.
+    pub weights: Option<PathBuf>,
+    /// The weight of a transition to which neither the table nor the model gives one.
+    pub default_weight: Option<String>,
+    /// Guards that every product must satisfy.
+    pub only: Vec<String>,
+}
+
+/// A model that has been read, with its weights still as text.
+#[derive(Clone, Debug)]
+pub struct Model {
+    source: Source,
+    draft: Draft,
+    semiring: &'static str,
+    features: FeatureModel,
+    /// The draft's guards, over `features`.
+    guards: Vec<Guard>,
+    table: Option<Table>,
+    default_weight: Option<String>,
+    warnings: Vec<String>,
+}
+
+/// An automaton, and what its user should know of how it was loaded.
+#[derive(Clone, Debug)]
+pub struct Loaded<K> {
+    automaton: Automaton<K>,
+    warnings: Vec<String>,
+    unit_weights: bool,
+}
+
+impl Model {
+    /// Reads a model in any supported format, and the files that it or the options name. `-` is
+    /// standard input.
+    pub fn read(path: &Path, options: &Options) -> Result<Self> {
+        let mut files = Files::default();
+        Self::load(files.argument(path)?, options, files)
+    }
+
+    /// Like [`read`](Self::read), as if the file `name` held these bytes.
+    pub fn parse(name: &str, bytes: &[u8], options: &Options) -> Result<Self> {
+        let mut files = Files::default();
+        Self::load(files.decode(name.as_ref(), bytes.into())?, options, files)
+    }
+
+    pub(crate) fn load(source: Source, options: &Options, mut files: Files) -> Result<Self> {
+        if source.text.trim().is_empty() {
+            return Err(source.whole(Error::input("the file is empty")));
+        }
+        let mut draft = automata::read(&source, &mut files)?;
+        let (features, guards) = resolve_features(&source, &mut draft, options, &mut files)?;
+        choose_states(&source, &mut draft, options)?;
+        let semiring = match &options.semiring {
+            Some(name) => fwa::semiring(name).map_err(|error| error.in_file("--semiring"))?,
+            None => draft.semiring.ok_or_else(|| {
+                let advice = "no semiring: add a line like `semiring tropical`, or use --semiring";
+                source.whole(Error::input(advice))
+            })?,
+        };
+        let table = match &options.weights {
+            Some(path) => Some(Table::read(files.argument(path)?, &features)?),
+            None => None,
+        };
+        let default_weight = options.default_weight.as_ref().map(|text| tidy(text).trim().into());
+        let warnings = files.warnings;
+        Ok(Self { source, draft, semiring, features, guards, table, default_weight, warnings })
+    }
+
+    /// The name of the model's semiring, for [`with_semiring!`](fwa_model::with_semiring).
+    pub fn semiring(&self) -> &str {
+        self.semiring
+    }
+
+    /// Reads the weights as elements of `K`, and gives each transition its own.
+    pub fn build<K: Weight>(&self) -> Result<Loaded<K>> {
+        let Self { source, draft, .. } = self;
+        let own = (draft.weights.iter())
+            .map(|(text, &at)| text.parse().map_err(|error| source.at(at, error)))
+            .collect::<Result<Vec<K>>>()?;
+        let unit_weights = !draft.one_by_default
+            && own.is_empty()
+            && self.table.is_none()
+            && self.default_weight.is_none();
+        let default = match &self.default_weight {
+            Some(text) => Some(text.parse().map_err(|e: Error| e.in_file("--default-weight"))?),
+            None if unit_weights => Some(K::unit_cost()),
+            None => draft.one_by_default.then(K::one),
+        };
+
+        let mut automaton = Automaton::new(self.features.clone());
+        for state in draft.automaton.states() {
+            automaton.add_state(draft.automaton.name(state));
+        }
+        automaton.set_initial(draft.automaton.initial().iter().copied());
+        automaton.set_accepting(draft.automaton.accepting().iter().copied());
+
+        let mut assignment =
+            Assignment::new(self.table.as_ref(), &draft.automaton, &self.features)?;
+        for transition in draft.automaton.transitions() {
+            let Slot { at, weight } = *transition.weight();
+            let action = draft.automaton.action(transition);
+            let guard = &self.guards[transition.guard_index()];
+            let fallback = weight.map(|index| &own[index as usize]).or(default.as_ref());
+            let add = |guard, weight| {
+                automaton.add_transition(
+                    transition.source(),
+                    transition.target(),
+                    action,
+                    guard,
+                    weight,
+                );
+            };
+            let unweighted = assignment.split(transition, guard, fallback, add);
+            if let Some(products) = unweighted.map_err(|error| source.at(at, error))? {
+                return Err(source.at(at, self.no_weight(transition, guard, &products)));
+            }
+        }
+        let warnings = self.warnings.iter().cloned().chain(assignment.warnings()).collect();
+        Ok(Loaded { automaton, warnings, unit_weights })
+    }
+
+    fn no_weight(&self, transition: &Transition<Slot>, guard: &Guard, products: &Guard) -> Error {
+        let automaton = &self.draft.automaton;
+        let [source, target] =
+            [transition.source(), transition.target()].map(|state| quoted(automaton.name(state)));
+        let mut named = format!("`{source} -> {target}");
+        match automaton.action(transition) {
+            "" => named += "`",
+            action => named += &format!(" {}`", quoted(action)),
+        }
+        if products != guard {
+            named +=
+                &format!(" where `{}`", excerpt(&products.display(&self.features).to_string()));
+        }
+        Error::input(format!(
+            "no weight for the transition {named}; add a row to the table, or use --default-weight"
+        ))
+    }
+}
+
+impl<K> Loaded<K> {
+    /// The automaton.
+    pub fn automaton(&self) -> &Automaton<K> {
+        &self.automaton
+    }
+
+    /// The automaton, to keep.
+    pub fn into_automaton(self) -> Automaton<K> {
+        self.automaton
+    }
+
+    /// What was odd in the files, though not wrong.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Whether nothing gave any weights, so that each transition got [`Weight::unit_cost`].
+    pub fn unit_weights(&self) -> bool {
+        self.unit_weights
+    }
+}
+
+/// The whole feature model, and the draft's guards over it.
+fn resolve_features(
+    source: &Source,
+    draft: &mut Draft,
+    options: &Options,
+    files: &mut Files,
+) -> Result<(FeatureModel, Vec<Guard>)> {
+    let mut features = std::mem::take(&mut draft.declared);
+    for path in &options.feature_models {
+        features.merge(&features::read(&files.argument(path)?, files)?);
+    }
+    let declared = features.features().len();
+    let free = match draft.undeclared {
+        Undeclared::Refused => false,
+        Undeclared::FreeWithoutModel => declared == 0,
+        Undeclared::Free => true,
+    };
+    let guards = draft.resolve(source, &mut features, free)?;
+    if let Some(first) = features.features().nth(declared) {
+        let warning = if declared > 0 {
+            Some(format!(
+                "the feature model lacks `{}`, so it is free",
+                excerpt(features.name(first))
+            ))
+        } else {
+            let advice = "no feature model, so all features are free; use --feature-model";
+            (draft.undeclared == Undeclared::FreeWithoutModel).then(|| advice.into())
+        };
+        files.warnings.extend(warning.map(|text| source.whole(Error::input(text)).to_string()));
+    }
+    for text in &options.only {
+        let guard = features.guard(&tidy(text)).map_err(|error| error.in_file("--where"))?;
+        features.require(guard);
+    }
+    Ok((features, guards))
+}
+
+fn choose_states(source: &Source, draft: &mut Draft, options: &Options) -> Result<()> {
+    let automaton = &mut draft.automaton;
+    let find = |option: &str, names: &[String]| -> Result<Vec<State>> {
+        let found = names.iter().map(|name| automaton.state(&tidy(name)));
+        found.collect::<Result<_>>().map_err(|error| error.in_file(option))
+    };
+    let initial = find("--initial", &options.initial)?;
+    let accepting = find("--accepting", &options.accepting)?;
+    if !initial.is_empty() {
+        automaton.set_initial(initial);
+    }
+    if !accepting.is_empty() {
+        automaton.set_accepting(accepting);
+    }
+    if automaton.initial().is_empty() && !draft.names_initial {
+        return Err(
+            source.whole(Error::input("no state is marked initial; mark one, or use --initial"))
+        );
+    }
+    Ok(())
+}

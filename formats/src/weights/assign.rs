@@ -1,0 +1,148 @@
+//! Gives transitions their weights: for each product, that of the last row that applies.
+
+use std::cmp::Reverse;
+
+use fwa_model::syntax::{shallow, unknown};
+use fwa_model::{Automaton, Error, FeatureModel, Guard, Result, Transition, Weight};
+use rustc_hash::FxHashMap;
+
+use super::{Row, Table};
+use crate::draft::Slot;
+
+/// How many mentions of features splitting may produce. Each part of a transition repeats the
+/// guards of all later rows.
+const MAX_MENTIONS: usize = 20_000_000;
+/// How many rows that match nothing are named one by one.
+const MAX_WARNINGS: usize = 10;
+
+/// The rows that have one source, action and target.
+#[derive(Default)]
+struct Group {
+    rows: Vec<usize>,
+    /// Where among `rows` the last unguarded one stands. It hides those before it.
+    visible: usize,
+    matched: bool,
+}
+
+pub struct Assignment<'a, K> {
+    table: Option<&'a Table>,
+    automaton: &'a Automaton<Slot>,
+    weights: Vec<K>,
+    groups: FxHashMap<[&'a str; 3], Group>,
+    /// Which cells the rows fill, so that a transition is looked up under those keys alone.
+    shapes: Vec<[bool; 3]>,
+    mentions: usize,
+}
+
+impl<'a, K: Weight> Assignment<'a, K> {
+    pub fn new(
+        table: Option<&'a Table>,
+        automaton: &'a Automaton<Slot>,
+        _features: &FeatureModel,
+    ) -> Result<Self> {
+        let (mut weights, mut shapes) = (Vec::new(), Vec::new());
+        let mut groups = FxHashMap::<_, Group>::default();
+        if let Some(Table { source, rows }) = table {
+            for (index, row) in rows.iter().enumerate() {
+                weights.push(row.weight.parse().map_err(|error| source.at(row.at, error))?);
+                let group = groups.entry(key(row)).or_default();
+                if row.guard == Guard::TRUE {
+                    group.visible = group.rows.len();
+                }
+                group.rows.push(index);
+                let shape = key(row).map(|cell| !cell.is_empty());
+                if !shapes.contains(&shape) {
+                    shapes.push(shape);
+                }
+            }
+        }
+        Ok(Self { table, automaton, weights, groups, shapes, mentions: 0 })
+    }
+
+    /// Calls `add` with each part of the transition; the parts' guards are disjoint. Returns the
+    /// products that are left without a weight, if there are any.
+    pub fn split(
+        &mut self,
+        transition: &Transition<Slot>,
+        guard: &Guard,
+        fallback: Option<&K>,
+        mut add: impl FnMut(Guard, K),
+    ) -> Result<Option<Guard>> {
+        let mut rest = guard.clone();
+        for (index, row) in self.matching(transition) {
+            if row.guard == Guard::TRUE {
+                add(rest, self.weights[index].clone());
+                return Ok(None);
+            }
+            add(self.narrow(&rest, row.guard.clone())?, self.weights[index].clone());
+            rest = self.narrow(&rest, !row.guard.clone())?;
+        }
+        let Some(weight) = fallback else { return Ok(Some(rest)) };
+        add(rest, weight.clone());
+        Ok(None)
+    }
+
+    /// The rows that may give the transition a weight, last first.
+    fn matching(&mut self, transition: &Transition<Slot>) -> Vec<(usize, &'a Row)> {
+        let Some(table) = self.table else { return Vec::new() };
+        let automaton = self.automaton;
+        let (source, target) = (transition.source(), transition.target());
+        let cells = [automaton.name(source), automaton.action(transition), automaton.name(target)];
+        let mut rows = Vec::new();
+        for shape in &self.shapes {
+            let key = [0, 1, 2].map(|column| if shape[column] { cells[column] } else { "" });
+            if let Some(group) = self.groups.get_mut(&key) {
+                group.matched = true;
+                rows.extend(group.rows[group.visible..].iter().map(|&i| (i, &table.rows[i])));
+            }
+        }
+        rows.sort_unstable_by_key(|(index, _)| Reverse(*index));
+        // A transition without an action has one key under two shapes.
+        rows.dedup_by_key(|(index, _)| *index);
+        rows
+    }
+
+    fn narrow(&mut self, guard: &Guard, condition: Guard) -> Result<Guard> {
+        let both = guard.clone() & condition;
+        self.mentions += 1;
+        both.for_each_feature(&mut |_| self.mentions += 1);
+        if self.mentions > MAX_MENTIONS {
+            return Err(Error::limit(format!(
+                "the table's guarded rows split the transitions into guards of more than {MAX_MENTIONS} terms"
+            )));
+        }
+        shallow(both)
+    }
+
+    /// About the rows that matched no transition.
+    pub fn warnings(&self) -> Vec<String> {
+        let Some(Table { source, rows }) = self.table else { return Vec::new() };
+        let mut idle = rows.iter().filter(|row| !self.groups[&key(row)].matched);
+        let named = idle.by_ref().take(MAX_WARNINGS).map(|row| {
+            let cause =
+                self.unknown_name(row).map(|error| format!(": {error}")).unwrap_or_default();
+            source.at(row.at, Error::input(format!("this row matches no transition{cause}")))
+        });
+        let mut warnings: Vec<_> = named.collect();
+        if let more @ 1.. = idle.count() {
+            warnings
+                .push(source.whole(Error::input(format!("{more} more rows match no transition"))));
+        }
+        warnings.iter().map(Error::to_string).collect()
+    }
+
+    fn unknown_name(&self, row: &Row) -> Option<Error> {
+        let [source, action, target] = key(row);
+        let actions = self.automaton.transitions().iter().map(|t| self.automaton.action(t));
+        if !action.is_empty() && actions.clone().all(|known| known != action) {
+            let distinct: std::collections::BTreeSet<_> = actions.collect();
+            return Some(unknown("action", action, distinct));
+        }
+        let mut states = [source, target].into_iter().filter(|name| !name.is_empty());
+        states.find_map(|name| self.automaton.state(name).err())
+    }
+}
+
+fn key(row: &Row) -> [&str; 3] {
+    row.key.each_ref().map(String::as_str)
+}
