@@ -145,6 +145,44 @@ impl Guard {
         }
     }
 
+    /// Evaluates the guard where only some features are known. An answer holds however the others
+    /// are chosen; with none, the guard may still be constant, as `a | !a` is.
+    #[doc(hidden)]
+    pub fn decide(&self, known: &[Option<bool>]) -> Option<bool> {
+        let each = || self.operands().iter().map(|guard| guard.decide(known));
+        let junction = |absorbing: bool| {
+            let mut verdict = Some(!absorbing);
+            for operand in each() {
+                match operand {
+                    None => verdict = None,
+                    Some(value) if value == absorbing => return operand,
+                    Some(_) => {}
+                }
+            }
+            verdict
+        };
+        match self {
+            Self::Constant(value) => Some(*value),
+            Self::Feature(feature) => known[feature.index()],
+            Self::Not(guard) => guard.decide(known).map(|value| !value),
+            Self::And(_) => junction(false),
+            Self::Or(_) => junction(true),
+            Self::Xor(_) => each().try_fold(false, |parity, value| Some(parity ^ value?)),
+            Self::Iff(_) => each().try_fold(true, |parity, value| Some(parity ^ value?)),
+            Self::Implies(pair) => match (pair[0].decide(known), pair[1].decide(known)) {
+                (Some(false), _) | (_, Some(true)) => Some(true),
+                (premise, conclusion) => premise.and(conclusion),
+            },
+            Self::Between(min, max, _) => {
+                let (least, most) = each().fold((0, 0), |(least, most), value| {
+                    (least + u32::from(value == Some(true)), most + u32::from(value != Some(false)))
+                });
+                let possible = least <= *max && most >= *min;
+                (!possible || least >= *min && most <= *max).then_some(possible)
+            }
+        }
+    }
+
     /// Translates the guard into another Boolean algebra.
     pub fn fold<L: Logic>(&self, logic: &mut L) -> Result<L::Term> {
         let mut terms = Vec::with_capacity(self.operands().len());
