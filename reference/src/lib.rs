@@ -1,1 +1,33 @@
-//! One product at a time.
+//! Solves a featured weighted automaton one product at a time, with textbook algorithms.
+//!
+//! This is the oracle that results are checked against, and the baseline that speed is measured
+//! against. It holds no decision diagram, and shares no algorithm with `fwa-symbolic`.
+//!
+//! ```
+//! use fwa_model::{Automaton, FeatureModel, Question, Tropical};
+//! use fwa_reference::Reference;
+//!
+//! let mut robot = Automaton::new(FeatureModel::new(["Lift"]));
+//! robot.add("dock", "shelf", "Lift", Tropical::from(3))?;
+//! robot.add_initial("dock");
+//! robot.add_accepting("shelf");
+//!
+//! let product = robot.features().product(["Lift"])?;
+//! let value = Reference::new(&robot).answer(&product, &Question::default())?;
+//! assert_eq!(value.to_string(), "3");
+//! # Ok::<(), fwa_model::Error>(())
+//! ```
+
+mod graph;
+mod kleene;
+mod products;
+mod projection;
+mod replay;
+mod semiring;
+mod table;
+
+pub use products::products;
+pub use projection::{Projection, Reference};
+pub use replay::Walk;
+pub use semiring::Textbook;
+pub use table::{Table, solve};

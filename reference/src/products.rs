@@ -1,0 +1,170 @@
+//! Lists products by backtracking, with unit propagation on the constraints as they are written.
+
+use fwa_model::{Automaton, Error, Feature, FeatureModel, Guard, Limits, Product, Result};
+
+/// At most 2 to this power products are listed.
+const MOST_FEATURES: usize = 22;
+/// The effort, in formula nodes visited, after which a search that may be hopeless is given up.
+const PATIENCE: usize = 50_000_000;
+
+/// One valid product for each choice of the features that guards mention, if it has any.
+///
+/// Fails with [`ErrorKind::Limit`](fwa_model::ErrorKind::Limit) if there are more than 2^22, or
+/// if the feature model is too hard for a plain search. A model with no product is bad input.
+pub fn products<K>(automaton: &Automaton<K>, limits: &Limits) -> Result<Vec<Product>> {
+    let (model, mentioned) = (automaton.features(), automaton.mentioned());
+    let refuse = |cause: &str| {
+        Err(Error::limit(format!(
+            "{cause} for the reference engine, which solves one product at a time \
+             (the guards mention {} features); use the default engine",
+            mentioned.len()
+        )))
+    };
+    let others = model.features().filter(|feature| mentioned.binary_search(feature).is_err());
+    let order: Vec<Feature> = mentioned.iter().copied().chain(others).collect();
+    let mut search = Search::new(model);
+    let mut products = Vec::new();
+    // The features still to be tried as selected: their places in `order`, and on the trail.
+    let mut choices: Vec<(usize, usize)> = Vec::new();
+    let mut place = 0;
+    loop {
+        limits.check("listing the products")?;
+        if search.effort > PATIENCE {
+            return refuse("the family is too large or too tightly constrained");
+        }
+        if search.propagate() {
+            place +=
+                order[place..].iter().take_while(|f| search.known[f.index()].is_some()).count();
+            if let Some(&feature) = order.get(place) {
+                choices.push((place, search.trail.len()));
+                search.set(feature, false);
+                continue;
+            }
+            products
+                .push(model.features().filter(|f| search.known[f.index()] == Some(true)).collect());
+            if mentioned.len() <= MOST_FEATURES {
+                search.effort = 0;
+            } else if products.len() > 1 << MOST_FEATURES
+                || products.len().is_power_of_two() && search.free(&mentioned) > MOST_FEATURES
+            {
+                return refuse("the family is too large");
+            }
+            while choices.pop_if(|(place, _)| *place >= mentioned.len()).is_some() {}
+        }
+        let Some((choice, trail)) = choices.pop() else { break };
+        search.undo(trail);
+        search.set(order[choice], true);
+        place = choice;
+    }
+    if products.is_empty() {
+        return Err(Error::input("the feature model has no valid product"));
+    }
+    Ok(products)
+}
+
+struct Search<'a> {
+    /// Each conjunct of the feature model, with its size.
+    constraints: Vec<(&'a Guard, usize)>,
+    /// For each feature, the constraints that mention it.
+    uses: Vec<Vec<usize>>,
+    known: Vec<Option<bool>>,
+    trail: Vec<Feature>,
+    pending: Vec<usize>,
+    effort: usize,
+}
+
+impl<'a> Search<'a> {
+    fn new(model: &'a FeatureModel) -> Self {
+        let mut uses = vec![Vec::new(); model.features().len()];
+        let mut constraints = Vec::new();
+        let mut unsplit: Vec<_> = model.constraints().iter().collect();
+        while let Some(guard) = unsplit.pop() {
+            if let Guard::And(conjuncts) = guard {
+                unsplit.extend(conjuncts);
+                continue;
+            }
+            let mut size = 1;
+            guard.for_each_feature(&mut |feature| {
+                size += 1;
+                if uses[feature.index()].last() != Some(&constraints.len()) {
+                    uses[feature.index()].push(constraints.len());
+                }
+            });
+            constraints.push((guard, size));
+        }
+        let (known, pending) = (vec![None; uses.len()], (0..constraints.len()).collect());
+        Self { constraints, uses, known, trail: Vec::new(), pending, effort: 0 }
+    }
+
+    fn set(&mut self, feature: Feature, selected: bool) {
+        self.known[feature.index()] = Some(selected);
+        self.trail.push(feature);
+        self.pending.extend(&self.uses[feature.index()]);
+        self.effort += 1;
+    }
+
+    fn undo(&mut self, trail: usize) {
+        self.pending.clear();
+        self.trail.drain(trail..).for_each(|feature| self.known[feature.index()] = None);
+    }
+
+    /// Sets the features that the constraints force. False if a constraint is broken.
+    fn propagate(&mut self) -> bool {
+        while let Some(index) = self.pending.pop() {
+            let (constraint, size) = self.constraints[index];
+            self.effort += size;
+            match constraint.decide(&self.known) {
+                Some(true) => {}
+                Some(false) => return false,
+                None => self.force(constraint, true),
+            }
+        }
+        true
+    }
+
+    /// Sets features without which an undecided guard plainly cannot come out as wanted.
+    fn force(&mut self, guard: &Guard, wanted: bool) {
+        let operands = guard.operands();
+        let value = |index: usize| operands[index].decide(&self.known);
+        let all = operands.len();
+        let (min, max) = match (guard, wanted) {
+            (Guard::Feature(feature), _) => return self.set(*feature, wanted),
+            (Guard::Not(inner), _) => return self.force(inner, !wanted),
+            (Guard::Implies(_) | Guard::Iff(_), true) => {
+                return match (value(0), value(1)) {
+                    (Some(known), _) => self.force(&operands[1], known),
+                    (_, Some(known)) => self.force(&operands[0], known),
+                    _ => {}
+                };
+            }
+            (Guard::And(_), true) => (all, all),
+            (Guard::And(_), false) => (0, all - 1),
+            (Guard::Or(_), true) => (1, all),
+            (Guard::Or(_), false) => (0, 0),
+            (Guard::Between(min, max, _), true) => (*min as usize, *max as usize),
+            _ => return,
+        };
+        let count = |state| (0..all).filter(|&index| value(index) == state).count();
+        let (holding, open) = (count(Some(true)), count(None));
+        if holding == max || holding + open == min {
+            for operand in operands {
+                if operand.decide(&self.known).is_none() {
+                    self.force(operand, holding != max);
+                }
+            }
+        }
+    }
+
+    /// How many of these features can be changed at will in the product just found.
+    fn free(&self, features: &[Feature]) -> usize {
+        let mut known = self.known.clone();
+        let frees = |feature: &&Feature| {
+            let was = known[feature.index()].take();
+            let holds = |&index: &usize| self.constraints[index].0.decide(&known) == Some(true);
+            let free = self.uses[feature.index()].iter().all(holds);
+            known[feature.index()] = was.filter(|_| !free);
+            free
+        };
+        features.iter().filter(frees).count()
+    }
+}

@@ -1,0 +1,142 @@
+//! Definition 4: the automaton of one product.
+
+use fwa_model::{Automaton, Limits, Product, Question, Result, Semiring, State, Value};
+
+use crate::Textbook;
+use crate::graph::Graph;
+
+/// An automaton, prepared for answering one product after another.
+#[derive(Debug)]
+pub struct Reference<'a, K> {
+    pub(crate) automaton: &'a Automaton<K>,
+    pub(crate) initial: Vec<usize>,
+    pub(crate) accepting: Vec<bool>,
+    guards: Vec<&'a fwa_model::Guard>,
+    edges: Vec<Vec<Edge<K>>>,
+    limits: Limits,
+}
+
+#[derive(Clone, Debug)]
+struct Edge<K> {
+    target: usize,
+    guard: usize,
+    weight: K,
+}
+
+impl<'a, K: Semiring> Reference<'a, K> {
+    /// Builds the adjacency lists.
+    pub fn new(automaton: &'a Automaton<K>) -> Self {
+        let mut edges = vec![Vec::new(); automaton.states().len()];
+        let zero = K::zero();
+        for transition in automaton.transitions().iter().filter(|t| *t.weight() != zero) {
+            edges[transition.source().index()].push(Edge {
+                target: transition.target().index(),
+                guard: transition.guard_index(),
+                weight: transition.weight().clone(),
+            });
+        }
+        Self {
+            automaton,
+            initial: automaton.initial().iter().map(|state| state.index()).collect(),
+            accepting: automaton.states().map(|s| automaton.accepting().contains(&s)).collect(),
+            guards: automaton.guards().collect(),
+            edges,
+            limits: Limits::default(),
+        }
+    }
+
+    /// Starts every run in this state, and not in the initial ones.
+    pub fn starting_at(self, state: State) -> Self {
+        Self { initial: vec![state.index()], ..self }
+    }
+
+    /// Gives up on an answer when one of these limits is reached.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Looks at the automaton of one product.
+    pub(crate) fn project<T>(
+        &self,
+        product: &Product,
+        look: impl FnOnce(&Projection<K>) -> T,
+    ) -> T {
+        look(&Projection { reference: self, enabled: &|guard| self.guards[guard].holds(product) })
+    }
+}
+
+impl<K: Textbook> Reference<'_, K> {
+    /// The answer for one product, which need not be valid.
+    pub fn answer(&self, product: &Product, question: &Question) -> Result<Value> {
+        question.check::<K>()?;
+        self.project(product, |projection| K::answer(projection, question))
+    }
+
+    /// The answer when the guards that hold are given by their places in [`Automaton::guards`].
+    /// `enabled` is asked only about the guards that the search meets.
+    pub fn answer_enabled(
+        &self,
+        enabled: &dyn Fn(usize) -> bool,
+        question: &Question,
+    ) -> Result<Value> {
+        question.check::<K>()?;
+        K::answer(&Projection { reference: self, enabled }, question)
+    }
+}
+
+/// The weighted automaton that is left when each guard is decided.
+pub struct Projection<'a, K> {
+    reference: &'a Reference<'a, K>,
+    enabled: &'a dyn Fn(usize) -> bool,
+}
+
+impl<'a, K: Semiring> Projection<'a, K> {
+    /// The number of states. They are numbered from 0.
+    pub fn states(&self) -> usize {
+        self.reference.edges.len()
+    }
+
+    /// The states in which runs start.
+    pub fn initial(&self) -> &[usize] {
+        &self.reference.initial
+    }
+
+    /// Whether the state is accepting.
+    pub fn accepts(&self, state: usize) -> bool {
+        self.reference.accepting[state]
+    }
+
+    /// The target and the weight of each enabled transition from a state, unless its weight is 0.
+    pub fn edges(&self, state: usize) -> impl Iterator<Item = (usize, &'a K)> + use<'a, K> {
+        let enabled = self.enabled;
+        let edges = self.reference.edges[state].iter().filter(move |edge| enabled(edge.guard));
+        edges.map(|edge| (edge.target, &edge.weight))
+    }
+
+    /// Where a search for paths begins: at the initial states, or with the weight of a first
+    /// transition if the empty path does not count.
+    pub(crate) fn starts(&self, nonempty: bool) -> Vec<(usize, K)> {
+        let initial = self.initial().iter();
+        if nonempty {
+            initial.flat_map(|&s| self.edges(s)).map(|(t, weight)| (t, weight.clone())).collect()
+        } else {
+            initial.map(|&state| (state, K::one())).collect()
+        }
+    }
+
+    /// The part that runs can reach by the transitions whose weights `keep` turns into labels.
+    pub(crate) fn graph<W>(&self, keep: impl Fn(&'a K) -> Option<W>) -> Graph<W> {
+        Graph::explore(self.states(), self.initial().iter().copied(), |state| {
+            self.edges(state).filter_map(|(t, weight)| Some((t, keep(weight)?))).collect()
+        })
+    }
+
+    /// Fails if a limit has been reached. Algorithms that take more than linear time call this.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.reserve(0)
+    }
+
+    pub(crate) fn reserve(&self, bytes: usize) -> Result<()> {
+        self.reference.limits.reserve("solving product by product", bytes)
+    }
+}

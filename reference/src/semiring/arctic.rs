@@ -1,0 +1,75 @@
+//! Longest paths by Bellman–Ford.
+
+use fwa_model::Extended::{self, Finite, Infinity, MinusInfinity};
+use fwa_model::{Arctic, Question, Result, Value};
+
+use crate::replay::{Leg, Verdict, same};
+use crate::{Projection, Textbook, Walk};
+
+impl Textbook for Arctic {
+    fn answer(projection: &Projection<Self>, question: &Question) -> Result<Value> {
+        longest_path(projection, question.nonempty).map(Value::Cost)
+    }
+
+    fn attains(path: Walk<Self>, _: Walk<Self>, _: &Question, claimed: &Value) -> Verdict {
+        let cost = total(&path);
+        let unbounded = *claimed == Value::Cost(Infinity) && cost != MinusInfinity && pumps(&path);
+        same(&Value::Cost(if unbounded { Infinity } else { cost }), claimed)
+    }
+}
+
+fn add(a: &Extended, b: &Extended) -> Extended {
+    match (a, b) {
+        (Finite(a), Finite(b)) => Finite(a + b),
+        _ if *a.min(b) == MinusInfinity => MinusInfinity,
+        _ => Infinity,
+    }
+}
+
+fn total(walk: &Walk<Arctic>) -> Extended {
+    walk.weights().iter().fold(Extended::ZERO, |sum, (weight, times)| match weight.amount() {
+        Finite(cost) => add(&sum, &Finite(cost * times)),
+        infinite => add(&sum, infinite),
+    })
+}
+
+fn pumps(walk: &Walk<Arctic>) -> bool {
+    walk.legs().any(|leg| match leg {
+        Leg::Take(_) => false,
+        Leg::Repeat(_, body) => total(&body) > Extended::ZERO || pumps(&body),
+    })
+}
+
+fn longest_path(projection: &Projection<Arctic>, nonempty: bool) -> Result<Extended> {
+    // Every edge left lies on an accepting path, so any gaining cycle makes the answer infinite.
+    let graph = projection.graph(|weight| Some(weight.amount())).trim(|s| projection.accepts(s));
+    let mut best = vec![MinusInfinity; projection.states()];
+    for (state, weight) in projection.starts(nonempty) {
+        best[state] = weight.amount().max(&best[state]).clone();
+    }
+    let mut changed = vec![true; best.len()];
+    for component in graph.components().into_iter().rev() {
+        let mut rounds = 0;
+        while component.iter().any(|&state| changed[state]) {
+            if rounds == component.len() {
+                return Ok(Infinity);
+            } else if rounds > 0 {
+                projection.check()?;
+            }
+            rounds += 1;
+            for &state in &component {
+                if !std::mem::take(&mut changed[state]) {
+                    continue;
+                }
+                for &(target, weight) in &graph.edges[state] {
+                    let further = add(&best[state], weight);
+                    if further > best[target] {
+                        (best[target], changed[target]) = (further, true);
+                    }
+                }
+            }
+        }
+    }
+    let arrivals = best.into_iter().enumerate().filter(|(state, _)| projection.accepts(*state));
+    Ok(arrivals.map(|(_, cost)| cost).max().unwrap_or(MinusInfinity))
+}

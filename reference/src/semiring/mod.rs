@@ -1,0 +1,30 @@
+//! The algorithms, a file for each semiring. They work on numbers, and not with the semiring's
+//! own operations, so that a fault in those shows as a mismatch.
+
+mod arctic;
+mod boolean;
+mod energy;
+mod fuzzy;
+mod probability;
+mod tropical;
+
+use fwa_model::{Question, Result, Value, Weight};
+
+use crate::{Projection, Walk};
+
+/// A semiring whose problems have algorithms for an automaton without features.
+pub trait Textbook: Weight {
+    /// Answers a question that passed [`Question::check`].
+    fn answer(projection: &Projection<Self>, question: &Question) -> Result<Value>;
+
+    /// Checks that an accepting run has the claimed value, or says why not. `cycle` is empty for a
+    /// finite run.
+    fn attains(
+        _path: Walk<Self>,
+        _cycle: Walk<Self>,
+        _question: &Question,
+        _claimed: &Value,
+    ) -> Result<(), String> {
+        Err(format!("no single run attains a {} value", Self::NAME))
+    }
+}

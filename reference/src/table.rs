@@ -1,0 +1,42 @@
+//! The answers for a whole family.
+
+use fwa_model::{Automaton, Feature, Limits, Product, Question, Result, Value};
+
+use crate::{Reference, Textbook, products};
+
+/// A value for each choice of the features that guards mention.
+#[derive(Clone, Debug)]
+pub struct Table {
+    features: Vec<Feature>,
+    products: Vec<Product>,
+    values: Vec<Value>,
+}
+
+impl Table {
+    /// The features that guards mention. Products that agree on them have one value.
+    pub fn features(&self) -> &[Feature] {
+        &self.features
+    }
+
+    /// One valid product for each choice of [`features`](Self::features) that has any, with its value.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = (&Product, &Value)> + Clone {
+        self.products.iter().zip(&self.values)
+    }
+}
+
+/// Answers a question for each of the [`products`].
+pub fn solve<K: Textbook>(
+    automaton: &Automaton<K>,
+    question: &Question,
+    limits: &Limits,
+) -> Result<Table> {
+    question.check::<K>()?;
+    let products = products(automaton, limits)?;
+    let reference = Reference::new(automaton).limits(limits.clone());
+    let answer = |product| {
+        limits.check("solving product by product")?;
+        reference.answer(product, question)
+    };
+    let values = products.iter().map(answer).collect::<Result<_>>()?;
+    Ok(Table { features: automaton.mentioned(), products, values })
+}
