@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::names::Names;
-use crate::{Feature, FeatureModel, Guard, Result};
+use crate::{Error, Feature, FeatureModel, Guard, Result};
 
 /// A state, numbered from 0 in the order in which its [`Automaton`] first met them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -79,6 +79,7 @@ pub struct Automaton<K> {
     initial: BTreeSet<State>,
     accepting: BTreeSet<State>,
     transitions: Vec<Transition<K>>,
+    has_foreign_state: bool,
 }
 
 impl<K> Automaton<K> {
@@ -92,6 +93,7 @@ impl<K> Automaton<K> {
             initial: BTreeSet::new(),
             accepting: BTreeSet::new(),
             transitions: Vec::new(),
+            has_foreign_state: false,
         }
     }
 
@@ -129,6 +131,7 @@ impl<K> Automaton<K> {
         guard: Guard,
         weight: K,
     ) {
+        self.has_foreign_state |= source.max(target).index() >= self.states.len();
         let action = self.actions.insert(action) as u32;
         let guard = self.guards.insert_full(guard).0 as u32;
         self.transitions.push(Transition { source, target, action, guard, weight });
@@ -166,7 +169,21 @@ impl<K> Automaton<K> {
             initial: self.initial.clone(),
             accepting: self.accepting.clone(),
             transitions: self.transitions.iter().map(reweigh).collect(),
+            has_foreign_state: self.has_foreign_state,
         }
+    }
+
+    /// Fails if a state or a feature that was given by number belongs to another automaton.
+    pub fn validate(&self) -> Result<()> {
+        let mut known = !self.has_foreign_state;
+        for guard in self.guards.iter().chain(self.features.constraints()) {
+            guard.for_each_feature(&mut |f| known &= f.index() < self.features.features().len());
+        }
+        let marked = self.initial.last().max(self.accepting.last());
+        if known && marked.is_none_or(|state| state.index() < self.states.len()) {
+            return Ok(());
+        }
+        Err(Error::input("the automaton uses a state or a feature that it does not have"))
     }
 
     /// The feature model.

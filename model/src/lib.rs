@@ -6,6 +6,8 @@
 //! Automata*, FormaliSE 2017.
 
 mod automaton;
+#[doc(hidden)]
+pub mod cnf;
 mod error;
 mod extended;
 mod features;

@@ -1,1 +1,43 @@
-//! All products at once.
+//! Quantitative analysis of software product lines, after Fahrenberg and Legay's *Featured
+//! Weighted Automata*. One run gives the exact answer for every product.
+//!
+//! ```
+//! use fwa_symbolic::{Automaton, FeatureModel, Solver, Tropical};
+//!
+//! let mut robot = Automaton::new(FeatureModel::new(["Turbo", "Shortcut"]));
+//! robot.add("dock", "shelf", "true", Tropical::from(9))?;
+//! robot.add("dock", "shelf", "Turbo | Shortcut", Tropical::from(4))?;
+//! robot.add_initial("dock");
+//! robot.add_accepting("shelf");
+//!
+//! let cheapest = Solver::new().reach(&robot)?;
+//! let best = &cheapest.summary()?.classes[0];
+//! assert_eq!(best.value, "4");
+//! assert_eq!(best.guard.as_deref(), Some("Turbo | Shortcut"));
+//! assert_eq!(best.products.as_deref(), Some("3"));
+//! # Ok::<(), fwa_symbolic::Error>(())
+//! ```
+//!
+//! Start at [`Solver`]. A result is a [`Partition`] of a [`Family`] of products. For weights of
+//! your own, implement [`Semiring`].
+
+mod auto;
+mod budget;
+mod diagram;
+mod family;
+mod paper;
+mod partition;
+mod solution;
+mod solver;
+
+pub use family::Family;
+pub use fwa_model::{
+    Arctic, Automaton, Boolean, Cancel, Element, Energy, Error, ErrorKind, Extended, Feature,
+    FeatureModel, Fuzzy, Guard, InitialEnergy, Limits, Number, Omega, Probability, Problem,
+    Product, Progress, Question, Result, Run, Semiring, State, Step, Threshold, Transition,
+    Tropical, Value, Weight, semiring, summary,
+};
+pub use paper::{Kleene, KleeneOmega, Matrix};
+pub use partition::{Class, Partition};
+pub use solution::{Solution, Statistics};
+pub use solver::{Method, Solver};

@@ -54,7 +54,10 @@ impl Semiring for Boolean {
 }
 
 impl Idempotent for Boolean {}
-impl Ordered for Boolean {}
+
+impl Ordered for Boolean {
+    const BOTTLENECK: bool = true;
+}
 
 impl Omega for Boolean {
     super::acts_on_itself!();

@@ -60,7 +60,10 @@ impl Semiring for Fuzzy {
 }
 
 impl Idempotent for Fuzzy {}
-impl Ordered for Fuzzy {}
+
+impl Ordered for Fuzzy {
+    const BOTTLENECK: bool = true;
+}
 
 impl Omega for Fuzzy {
     super::acts_on_itself!();

@@ -39,7 +39,10 @@ pub trait Semiring: Element {
 pub trait Idempotent: Semiring {}
 
 /// Bounded (a ⊕ 1 = 1) and totally ordered: a ⊕ b is the lesser of the two under `Ord`.
-pub trait Ordered: Idempotent {}
+pub trait Ordered: Idempotent {
+    /// Whether a ⊗ b is the greater of the two, so that a path is as good as its worst step.
+    const BOTTLENECK: bool = false;
+}
 
 /// The weights are costs ≥ 0 that ⊗ adds, and 0 is the infinite cost.
 pub trait Additive: Ordered {

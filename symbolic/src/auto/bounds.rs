@@ -1,0 +1,73 @@
+//! Each state's distance to the goal with all guards ignored: no product does better.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use fwa_model::State;
+use fwa_model::semiring::Ordered;
+
+use super::graph::{Graph, Route};
+
+pub struct Bounds<K> {
+    bounds: Vec<Bound<K>>,
+}
+
+#[derive(Clone)]
+pub struct Bound<K> {
+    /// Zero if no path leads to the goal.
+    pub distance: K,
+    /// Whether some products may do worse. If not, a path without guards has that distance.
+    pub depends: bool,
+    /// The place of the state when they are sorted by distance.
+    pub rank: u32,
+}
+
+impl<K: Ordered> Bounds<K> {
+    pub fn of<'a>(graph: &Graph<K>, route: &'a Route<K>) -> &'a Self {
+        route.bounds.get_or_init(|| Self::new(graph, &route.goals))
+    }
+
+    /// Dijkstra's algorithm, backwards. Ties go past the heap, so Boolean weights need none.
+    fn new(graph: &Graph<K>, goals: &[State]) -> Self {
+        let unreached = Bound { distance: K::zero(), depends: true, rank: u32::MAX };
+        let mut bounds = vec![unreached; graph.states()];
+        for goal in goals {
+            bounds[goal.index()] = Bound { distance: K::one(), depends: false, rank: u32::MAX };
+        }
+        let mut ties: VecDeque<_> = goals.iter().copied().collect();
+        let mut heap: BinaryHeap<Reverse<(K, bool, State)>> = BinaryHeap::new();
+        let mut rank = 0;
+        while let Some(state) = ties.pop_front().or_else(|| heap.pop().map(|entry| entry.0.2)) {
+            if bounds[state.index()].rank != u32::MAX {
+                continue;
+            }
+            bounds[state.index()].rank = rank;
+            rank += 1;
+            let here = bounds[state.index()].clone();
+            for transition in graph.incoming(state) {
+                let before = &mut bounds[transition.source().index()];
+                if before.rank != u32::MAX {
+                    continue;
+                }
+                let distance = transition.weight().times(&here.distance);
+                let depends = here.depends || graph.is_guarded(transition);
+                if (&distance, depends) >= (&before.distance, before.depends) {
+                    continue;
+                }
+                if distance == here.distance && depends == here.depends {
+                    ties.push_back(transition.source());
+                } else {
+                    heap.push(Reverse((distance.clone(), depends, transition.source())));
+                }
+                (before.distance, before.depends) = (distance, depends);
+            }
+        }
+        Self { bounds }
+    }
+
+    /// Nothing if no path leads from the state to the goal.
+    #[inline]
+    pub fn at(&self, state: State) -> Option<&Bound<K>> {
+        Some(&self.bounds[state.index()]).filter(|bound| bound.rank != u32::MAX)
+    }
+}

@@ -1,0 +1,87 @@
+//! Which features a diagram tests first. Its size depends on that more than on anything else.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use fwa_model::semiring::Ordered;
+use fwa_model::{Feature, Semiring};
+use indexmap::IndexSet;
+
+use super::bounds::Bounds;
+use super::graph::{Graph, Route};
+
+/// Where in the automaton each feature is mentioned, by distance from the start.
+pub struct Spread {
+    /// For each feature: the nearest and the farthest mention, if there is one.
+    spans: Vec<Option<(u32, u32)>>,
+    depth: u32,
+}
+
+impl Spread {
+    pub fn new<K: Semiring>(graph: &Graph<K>, route: &Route<K>) -> Self {
+        let mut guards: Vec<Option<(u32, u32)>> = vec![None; graph.guards.len()];
+        let states = graph.breadth_first(route.starts.iter().take(1).flatten().copied(), true);
+        for &(state, distance) in &states {
+            for transition in graph.outgoing(state) {
+                guards[transition.guard_index()].get_or_insert((distance, distance)).1 = distance;
+            }
+        }
+        let mut spans = vec![None; graph.automaton.features().features().len()];
+        for (guard, span) in graph.guards.iter().zip(guards) {
+            let Some((near, far)) = span else { continue };
+            guard.for_each_feature(&mut |feature| {
+                let span = spans[feature.index()].get_or_insert((near, far));
+                *span = (span.0.min(near), span.1.max(far));
+            });
+        }
+        Self { spans, depth: states.last().map_or(0, |(_, distance)| distance + 1) }
+    }
+
+    /// Whether the typical feature matters in only a short stretch.
+    pub fn is_banded(&self) -> bool {
+        let widths = || self.spans.iter().flatten().map(|(near, far)| (far - near + 1) as usize);
+        3 * widths().sum::<usize>() <= widths().count() * self.depth as usize
+    }
+
+    /// The features in the order in which a run meets them.
+    pub fn order(&self, mentioned: &[Feature]) -> Vec<Feature> {
+        let mut order = mentioned.to_vec();
+        order.sort_by_key(|feature| self.spans[feature.index()].map(|(near, far)| near + far));
+        order
+    }
+}
+
+/// The features in the order in which the search will meet them, since those on the best paths
+/// decide the most. A feature brings along those that a short constraint ties to it.
+pub fn best_paths_first<K: Ordered>(
+    graph: &Graph<K>,
+    route: &Route<K>,
+    mentioned: &[Feature],
+) -> Vec<Feature> {
+    let bounds = Bounds::of(graph, route);
+    let mut order = IndexSet::new();
+    let mut visited = vec![false; graph.states()];
+    let entry = |so_far: K, state, guard| {
+        bounds.at(state).map(|b| Reverse((so_far.times(&b.distance), b.rank, so_far, state, guard)))
+    };
+    let mut queue: BinaryHeap<_> =
+        route.all_starts().filter_map(|s| entry(K::one(), s, None)).collect();
+    while order.len() < mentioned.len()
+        && let Some(Reverse((_, _, so_far, state, guard))) = queue.pop()
+    {
+        if let Some(guard) = guard.map(|guard: usize| graph.guards[guard]) {
+            guard.for_each_feature(&mut |feature| _ = order.insert(feature));
+        }
+        if !std::mem::replace(&mut visited[state.index()], true) {
+            queue.extend(graph.outgoing(state).filter_map(|transition| {
+                entry(
+                    so_far.times(transition.weight()),
+                    transition.target(),
+                    Some(transition.guard_index()),
+                )
+            }));
+        }
+    }
+    order.extend(mentioned);
+    order.into_iter().collect()
+}

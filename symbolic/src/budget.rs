@@ -1,0 +1,86 @@
+//! Counts work in steps, and looks at the limits every so often.
+
+use std::cell::Cell;
+
+use fwa_model::{Error, Limits, Result};
+
+const STEPS_BETWEEN_CHECKS: u64 = 1 << 12;
+
+/// Told the steps taken so far; an error ends the work.
+pub type Pace<'a> = &'a dyn Fn(u64) -> Result<()>;
+
+/// A step is about one visit to a diagram node. Steps do not depend on the machine, so what is
+/// decided by them is the same in every run.
+pub struct Budget<'a> {
+    limits: &'a Limits,
+    phase: &'static str,
+    steps: Cell<u64>,
+    next_check: Cell<u64>,
+    allowance: u64,
+    pace: Option<Pace<'a>>,
+}
+
+impl<'a> Budget<'a> {
+    pub fn new(limits: &'a Limits, phase: &'static str) -> Self {
+        let next_check = Cell::new(STEPS_BETWEEN_CHECKS);
+        Self { limits, phase, steps: Cell::new(0), next_check, allowance: u64::MAX, pace: None }
+    }
+
+    pub fn paced(self, pace: Pace<'a>) -> Self {
+        Self { pace: Some(pace), ..self }
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.steps.get()
+    }
+
+    /// Runs `work` with a budget of its own; `None` if it needs more than `allowance` steps.
+    pub fn attempt<T>(
+        &self,
+        allowance: u64,
+        work: impl FnOnce(&Budget) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let inner = Self { allowance, ..Self::new(self.limits, self.phase) };
+        match work(&inner) {
+            Err(_) if inner.steps() > allowance => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    #[inline]
+    pub fn spend(&self, steps: usize) -> Result<()> {
+        self.steps.set(self.steps.get() + steps as u64);
+        if self.steps.get() < self.next_check.get() { Ok(()) } else { self.check() }
+    }
+
+    #[cold]
+    fn check(&self) -> Result<()> {
+        self.next_check.set(self.steps() + STEPS_BETWEEN_CHECKS);
+        if self.steps() > self.allowance {
+            return Err(Error::limit("out of steps"));
+        }
+        self.pace.map_or(Ok(()), |pace| pace(self.steps()))?;
+        self.limits.check(self.phase)
+    }
+
+    /// Makes a large allocation, so that a lack of memory is an error and not an abort.
+    #[cold]
+    pub fn allocate<E>(&self, bytes: usize, grow: impl FnOnce() -> Result<(), E>) -> Result<()> {
+        self.limits.reserve(self.phase, bytes)?;
+        grow().map_err(|_| Error::limit(format!("the memory ran out while {}", self.phase)))
+    }
+}
+
+/// Runs `work` with enough stack to recurse through a diagram of this many levels.
+pub fn deep<T: Send>(levels: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    const FITS_ANY_STACK: usize = 400;
+    const BYTES_A_LEVEL: usize = 4096;
+    if levels <= FITS_ANY_STACK {
+        return work();
+    }
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size((2 << 20) + levels * BYTES_A_LEVEL);
+        let thread = thread.spawn_scoped(scope, work).map_err(Error::limit)?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

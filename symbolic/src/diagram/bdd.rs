@@ -1,0 +1,187 @@
+//! Sets of products, as binary decision diagrams with complement edges.
+
+use std::hash::Hash;
+use std::ops::Not;
+
+use fwa_model::{Error, Feature, Logic, Result};
+
+use super::store::{Cache, Memo, Store};
+use super::{Builder, LEAF_LEVEL, Link, Node, Table};
+use crate::budget::Budget;
+
+/// A set in one [`Bdd`]: a node's number, and in the lowest bit whether to complement it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Set(u32);
+
+impl Set {
+    pub const ALL: Self = Self(0);
+    pub const EMPTY: Self = Self(1);
+}
+
+impl Not for Set {
+    type Output = Self;
+
+    #[inline]
+    fn not(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// Holds the nodes of sets. No node's `next[0]` is complemented, so equal sets are equal numbers.
+pub struct Bdd<'a> {
+    store: Store<Node<Set>>,
+    intersections: Cache<(Set, Set), Set>,
+    /// The level of each feature.
+    levels: &'a [u32],
+    pub budget: &'a Budget<'a>,
+}
+
+impl<'a> Bdd<'a> {
+    pub fn new(levels: &'a [u32], budget: &'a Budget) -> Result<Self> {
+        let mut store = Store::new();
+        store.number(Node { level: LEAF_LEVEL, next: [Set::ALL; 2] }, budget)?;
+        let intersections = Cache::new(((Set::ALL, Set::ALL), Set::ALL));
+        Ok(Self { store, intersections, levels, budget })
+    }
+
+    #[inline]
+    pub fn level(&self, set: Set) -> u32 {
+        self.store.nodes[set.0 as usize / 2].level
+    }
+
+    /// The set without and with the feature at `level`, which is not below it.
+    #[inline]
+    pub fn branches(&self, set: Set, level: u32) -> [Set; 2] {
+        let node = &self.store.nodes[set.0 as usize / 2];
+        if node.level == level { node.next.map(|next| Set(next.0 ^ (set.0 & 1))) } else { [set; 2] }
+    }
+
+    #[inline]
+    pub fn node(&mut self, level: u32, next: [Set; 2]) -> Result<Set> {
+        if next[0] == next[1] {
+            return Ok(next[0]);
+        }
+        let flip = next[0].0 & 1;
+        let node = Node { level, next: next.map(|next| Set(next.0 ^ flip)) };
+        Ok(Set(2 * self.store.number(node, self.budget)? + flip))
+    }
+
+    #[inline]
+    fn known(&self, a: Set, b: Set) -> Option<Set> {
+        match (a.min(b), a.max(b)) {
+            (Set::ALL, other) => Some(other),
+            (Set::EMPTY, _) => Some(Set::EMPTY),
+            _ if a == b => Some(a),
+            _ if a == !b => Some(Set::EMPTY),
+            pair => self.intersections.get(&pair),
+        }
+    }
+
+    #[inline]
+    fn remember(&mut self, a: Set, b: Set, both: Set) -> Result<Set> {
+        self.intersections.put((a.min(b), a.max(b)), both, self.store.nodes.len(), self.budget)
+    }
+
+    pub fn and(&mut self, a: Set, b: Set) -> Result<Set> {
+        if let Some(both) = self.known(a, b) {
+            return Ok(both);
+        }
+        let level = self.level(a).min(self.level(b));
+        let (x, y) = (self.branches(a, level), self.branches(b, level));
+        let next = [self.and(x[0], y[0])?, self.and(x[1], y[1])?];
+        let both = self.node(level, next)?;
+        self.remember(a, b, both)
+    }
+
+    pub fn or(&mut self, a: Set, b: Set) -> Result<Set> {
+        self.and(!a, !b).map(Not::not)
+    }
+
+    /// Whether the sets share a product. It stops at the first, and makes no node.
+    pub fn meet(&mut self, a: Set, b: Set) -> Result<bool> {
+        if let Some(both) = self.known(a, b) {
+            return Ok(both != Set::EMPTY);
+        }
+        let level = self.level(a).min(self.level(b));
+        let (x, y) = (self.branches(a, level), self.branches(b, level));
+        if self.meet(x[0], y[0])? || self.meet(x[1], y[1])? {
+            return Ok(true);
+        }
+        self.remember(a, b, Set::EMPTY).map(|_| false)
+    }
+
+    /// The products that have a value in the table.
+    pub fn domain<V>(&mut self, table: &Table<V>) -> Result<Set> {
+        let mut sets = Vec::with_capacity(table.nodes.len());
+        let set = |link: Link, sets: &[Set]| match link.node() {
+            Some(node) => sets[node],
+            None if link == Link::NOWHERE => Set::EMPTY,
+            None => Set::ALL,
+        };
+        for node in &table.nodes {
+            self.budget.spend(1)?;
+            sets.push(self.node(node.level, node.next.map(|link| set(link, &sets)))?);
+        }
+        Ok(set(table.root, &sets))
+    }
+
+    /// The table that gives `inside` to the set and `outside` to the rest. Levels from `depth` on
+    /// are projected away: what can be completed to a member is inside.
+    pub fn table<V: Clone + Eq + Hash>(
+        &self,
+        set: Set,
+        depth: u32,
+        [outside, inside]: [Option<V>; 2],
+    ) -> Result<Table<V>> {
+        let mut builder = Builder::new(self.budget);
+        let root = self.copy(set, depth, &[outside, inside], &mut builder, &mut Memo::new())?;
+        Ok(builder.finish(root))
+    }
+
+    fn copy<V: Clone + Eq + Hash>(
+        &self,
+        set: Set,
+        depth: u32,
+        values: &[Option<V>; 2],
+        builder: &mut Builder<V>,
+        memo: &mut Memo<Set, Link>,
+    ) -> Result<Link> {
+        if let Some(link) = memo.get(&set) {
+            return Ok(link);
+        }
+        let level = self.level(set);
+        let link = if level >= depth {
+            let value = values[usize::from(set != Set::EMPTY)].clone();
+            value.map_or(Ok(Link::NOWHERE), |value| builder.leaf(value))?
+        } else {
+            let [without, with] = self.branches(set, level);
+            let without = self.copy(without, depth, values, builder, memo)?;
+            let with = self.copy(with, depth, values, builder, memo)?;
+            builder.node(level, [without, with])?
+        };
+        memo.put(set, link, self.budget)
+    }
+}
+
+impl Logic for Bdd<'_> {
+    type Term = Set;
+
+    fn constant(&mut self, value: bool) -> Result<Set> {
+        Ok(if value { Set::ALL } else { Set::EMPTY })
+    }
+
+    fn feature(&mut self, feature: Feature) -> Result<Set> {
+        let foreign = || Error::input("a guard names a feature of another feature model");
+        self.node(*self.levels.get(feature.index()).ok_or_else(foreign)?, [Set::EMPTY, Set::ALL])
+    }
+
+    fn not(&mut self, set: Set) -> Result<Set> {
+        Ok(!set)
+    }
+
+    /// From the bottom up, so that each step only adds to the top of what there is.
+    fn all(&mut self, mut sets: Vec<Set>) -> Result<Set> {
+        sets.sort_by_key(|&set| self.level(set));
+        sets.into_iter().rev().try_fold(Set::ALL, |all, set| self.and(all, set))
+    }
+}

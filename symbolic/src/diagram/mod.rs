@@ -1,0 +1,24 @@
+//! Decision diagrams. A diagram tests features in the order of their *levels*, lowest first.
+//!
+//! - [`Table`]: an immutable function from products to values; what results are made of.
+//! - [`Bdd`]: sets of products, sharing their nodes.
+//! - [`Sums`]: functions from products to costs, to which a constant is added for free.
+
+mod bdd;
+mod store;
+mod sums;
+mod table;
+
+pub use bdd::{Bdd, Set};
+pub use sums::{Sum, Sums};
+pub use table::{Builder, Link, Table};
+
+/// Below every feature.
+const LEAF_LEVEL: u32 = u32::MAX;
+
+/// A test of the feature at `level`: `next[0]` is for products without it, `next[1]` with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Node<E> {
+    pub level: u32,
+    pub next: [E; 2],
+}

@@ -1,0 +1,132 @@
+//! The hash tables behind the diagrams. They grow within the memory limit.
+
+use std::hash::{BuildHasher, Hash};
+
+use fwa_model::{Error, Result};
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::budget::Budget;
+
+/// A number must leave room for one tag bit.
+const MAX_NODES: usize = (1 << 31) - 2;
+/// Smaller tables just grow.
+const LARGE: usize = 1 << 12;
+
+/// Numbers distinct nodes in the order of their arrival.
+pub struct Store<N> {
+    pub nodes: Vec<N>,
+    numbers: HashTable<u32>,
+}
+
+impl<N: Eq + Hash> Store<N> {
+    pub fn new() -> Self {
+        Self { nodes: Vec::new(), numbers: HashTable::new() }
+    }
+
+    #[inline]
+    pub fn number(&mut self, node: N, budget: &Budget) -> Result<u32> {
+        let hash = FxBuildHasher.hash_one(&node);
+        if let Some(&number) = self.numbers.find(hash, |&n| self.nodes[n as usize] == node) {
+            return Ok(number);
+        }
+        if self.nodes.len() == self.numbers.capacity() {
+            self.grow(budget)?;
+        }
+        let number = self.nodes.len() as u32;
+        self.nodes.push(node);
+        self.numbers
+            .insert_unique(hash, number, |&n| FxBuildHasher.hash_one(&self.nodes[n as usize]));
+        Ok(number)
+    }
+
+    /// Rebuilding in the order of the nodes is far kinder to the cache than rehashing.
+    #[cold]
+    fn grow(&mut self, budget: &Budget) -> Result<()> {
+        let count = self.nodes.len();
+        if count > MAX_NODES / 2 {
+            return Err(Error::limit("a decision diagram has too many nodes"));
+        }
+        self.numbers = HashTable::new();
+        let Self { nodes, numbers } = self;
+        if count < LARGE {
+            *numbers = HashTable::with_capacity(4 * count.max(3));
+        } else {
+            budget.allocate(count * (size_of::<N>() + 12), || {
+                numbers.try_reserve(2 * count, |_| 0).map_err(drop)?;
+                nodes.try_reserve_exact(numbers.capacity() - count).map_err(drop)
+            })?;
+        }
+        for (number, node) in nodes.iter().enumerate() {
+            numbers.insert_unique(FxBuildHasher.hash_one(node), number as u32, |_| 0);
+        }
+        Ok(())
+    }
+}
+
+/// Remembers every result of one operation.
+pub struct Memo<Q, A>(FxHashMap<Q, A>);
+
+impl<Q: Eq + Hash, A: Copy> Memo<Q, A> {
+    pub fn new() -> Self {
+        Self(FxHashMap::default())
+    }
+
+    #[inline]
+    pub fn get(&self, question: &Q) -> Option<A> {
+        self.0.get(question).copied()
+    }
+
+    #[inline]
+    pub fn put(&mut self, question: Q, answer: A, budget: &Budget) -> Result<A> {
+        let count = self.0.len();
+        if count >= LARGE && count == self.0.capacity() {
+            budget.allocate(count * 3 * size_of::<(Q, A)>(), || self.0.try_reserve(count))?;
+        }
+        self.0.insert(question, answer);
+        budget.spend(1).map(|()| answer)
+    }
+}
+
+/// Remembers recent results: each question has one slot, and the last comer keeps it.
+pub struct Cache<Q, A>(Vec<(Q, A)>);
+
+impl<Q: Copy + Eq + Hash, A: Copy> Cache<Q, A> {
+    const MOST_SLOTS: usize = 1 << 22;
+
+    /// `filler` must be a true pair of question and answer, or one that is never asked.
+    pub fn new(filler: (Q, A)) -> Self {
+        Self(vec![filler; 256])
+    }
+
+    #[inline]
+    fn slot(&self, question: &Q) -> usize {
+        FxBuildHasher.hash_one(question) as usize & (self.0.len() - 1)
+    }
+
+    #[inline]
+    pub fn get(&self, question: &Q) -> Option<A> {
+        let (asked, answer) = &self.0[self.slot(question)];
+        (asked == question).then_some(*answer)
+    }
+
+    /// The cache keeps up with the number of `nodes` that questions can be about.
+    #[inline]
+    pub fn put(&mut self, question: Q, answer: A, nodes: usize, budget: &Budget) -> Result<A> {
+        if nodes > self.0.len() && self.0.len() < Self::MOST_SLOTS {
+            self.grow(budget)?;
+        }
+        let slot = self.slot(&question);
+        self.0[slot] = (question, answer);
+        budget.spend(1).map(|()| answer)
+    }
+
+    /// Two copies side by side hold every entry in its new slot.
+    #[cold]
+    fn grow(&mut self, budget: &Budget) -> Result<()> {
+        let slots = self.0.len();
+        budget.allocate(slots * size_of::<(Q, A)>(), || self.0.try_reserve_exact(slots))?;
+        self.0.extend_from_within(..);
+        Ok(())
+    }
+}

@@ -1,0 +1,143 @@
+//! Functions from products to integer costs, as edge-valued decision diagrams.
+//!
+//! A product's cost is the sum of the offsets along its path. Functions that differ by a constant
+//! share all their nodes, so a chain of independent choices has a diagram of linear size.
+
+use std::hash::Hash;
+
+use fwa_model::Result;
+
+use super::store::{Cache, Memo, Store};
+use super::{Bdd, Builder, LEAF_LEVEL, Link, Node, Set, Table};
+use crate::budget::Budget;
+
+/// A function in one [`Sums`]: its least cost, plus a node. The caller keeps costs below 2⁶².
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Sum {
+    least: i64,
+    node: u32,
+}
+
+impl Sum {
+    pub const ZERO: Self = Self { least: 0, node: 0 };
+    pub const INFINITE: Self = Self { least: i64::MAX, node: 0 };
+
+    #[inline]
+    pub fn plus(self, cost: i64) -> Self {
+        if self.least == i64::MAX { self } else { Self { least: self.least + cost, ..self } }
+    }
+}
+
+/// Holds the nodes of sums. Each node has a branch whose least cost is 0.
+pub struct Sums<'a> {
+    store: Store<Node<Sum>>,
+    /// The greatest cost below each node.
+    most: Vec<i64>,
+    minima: Cache<(u32, Sum), Sum>,
+    restrictions: Cache<(u32, Set), Sum>,
+    budget: &'a Budget<'a>,
+}
+
+impl<'a> Sums<'a> {
+    pub fn new(budget: &'a Budget) -> Result<Self> {
+        let mut store = Store::new();
+        store.number(Node { level: LEAF_LEVEL, next: [Sum::ZERO; 2] }, budget)?;
+        let minima = Cache::new(((0, Sum::ZERO), Sum::ZERO));
+        let restrictions = Cache::new(((0, Set::ALL), Sum::ZERO));
+        Ok(Self { store, most: vec![0], minima, restrictions, budget })
+    }
+
+    #[inline]
+    fn level(&self, sum: Sum) -> u32 {
+        self.store.nodes[sum.node as usize].level
+    }
+
+    #[inline]
+    fn most(&self, sum: Sum) -> i64 {
+        sum.least.saturating_add(self.most[sum.node as usize])
+    }
+
+    #[inline]
+    fn branches(&self, sum: Sum, level: u32) -> [Sum; 2] {
+        let node = &self.store.nodes[sum.node as usize];
+        if node.level == level { node.next.map(|next| next.plus(sum.least)) } else { [sum; 2] }
+    }
+
+    fn node(&mut self, level: u32, next: [Sum; 2]) -> Result<Sum> {
+        if next[0] == next[1] {
+            return Ok(next[0]);
+        }
+        let least = next[0].least.min(next[1].least);
+        let next = next.map(|next| next.plus(-least));
+        let node = self.store.number(Node { level, next }, self.budget)?;
+        if node as usize == self.most.len() {
+            self.most.push(self.most(next[0]).max(self.most(next[1])));
+        }
+        Ok(Sum { least, node })
+    }
+
+    pub fn min(&mut self, a: Sum, b: Sum) -> Result<Sum> {
+        let (a, b) = if (a.least, a.node) <= (b.least, b.node) { (a, b) } else { (b, a) };
+        if a.node == b.node || self.most(a) <= b.least {
+            return Ok(a);
+        }
+        let (base, a, b) = (a.least, a.plus(-a.least), b.plus(-a.least));
+        if let Some(known) = self.minima.get(&(a.node, b)) {
+            return Ok(known.plus(base));
+        }
+        let level = self.level(a).min(self.level(b));
+        let (x, y) = (self.branches(a, level), self.branches(b, level));
+        let next = [self.min(x[0], y[0])?, self.min(x[1], y[1])?];
+        let least = self.node(level, next)?;
+        Ok(self.minima.put((a.node, b), least, self.most.len(), self.budget)?.plus(base))
+    }
+
+    /// The function on `set`, and infinite elsewhere.
+    pub fn restrict(&mut self, sum: Sum, set: Set, bdd: &Bdd) -> Result<Sum> {
+        if set == Set::ALL || set == Set::EMPTY || sum == Sum::INFINITE {
+            return Ok(if set == Set::ALL { sum } else { Sum::INFINITE });
+        }
+        if let Some(known) = self.restrictions.get(&(sum.node, set)) {
+            return Ok(known.plus(sum.least));
+        }
+        let level = self.level(sum).min(bdd.level(set));
+        let (x, y) = (self.branches(sum.plus(-sum.least), level), bdd.branches(set, level));
+        let next = [self.restrict(x[0], y[0], bdd)?, self.restrict(x[1], y[1], bdd)?];
+        let part = self.node(level, next)?;
+        let nodes = self.most.len() / 8;
+        Ok(self.restrictions.put((sum.node, set), part, nodes, self.budget)?.plus(sum.least))
+    }
+
+    /// The function as a table; `value` is given each cost, or nothing for an infinite one.
+    pub fn table<V: Eq + Hash>(
+        &self,
+        sum: Sum,
+        value: &dyn Fn(Option<i64>) -> V,
+    ) -> Result<Table<V>> {
+        let mut builder = Builder::new(self.budget);
+        let root = self.unfold(sum, value, &mut builder, &mut Memo::new())?;
+        Ok(builder.finish(root))
+    }
+
+    fn unfold<V: Eq + Hash>(
+        &self,
+        sum: Sum,
+        value: &dyn Fn(Option<i64>) -> V,
+        builder: &mut Builder<V>,
+        memo: &mut Memo<Sum, Link>,
+    ) -> Result<Link> {
+        if let Some(link) = memo.get(&sum) {
+            return Ok(link);
+        }
+        let link = match self.level(sum) {
+            LEAF_LEVEL => builder.leaf(value((sum != Sum::INFINITE).then_some(sum.least)))?,
+            level => {
+                let [without, with] = self.branches(sum, level);
+                let without = self.unfold(without, value, builder, memo)?;
+                let with = self.unfold(with, value, builder, memo)?;
+                builder.node(level, [without, with])?
+            }
+        };
+        memo.put(sum, link, self.budget)
+    }
+}

@@ -1,0 +1,257 @@
+//! The valid products of a feature model.
+//!
+//! Solving only ever looks at the features that guards mention. A small feature model is a
+//! diagram, projected onto those. Of a large one the solver sees only some consequences; then a
+//! SAT solver drops the classes that turn out empty, and a model counter counts the rest.
+
+mod census;
+mod components;
+mod count;
+mod sat;
+
+use std::fmt;
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
+
+use dashu_int::UBig;
+use fwa_model::cnf::Cnf;
+use fwa_model::{Element, Error, Feature, FeatureModel, Guard, Limits, Logic, Product, Result};
+
+use crate::budget::{Budget, deep};
+use crate::diagram::{Bdd, Table};
+use sat::Sat;
+
+/// How hard to try for a diagram of a whole feature model, before turning to SAT.
+const DIAGRAM_STEPS: u64 = 150_000;
+
+/// What a [`Family`] is made with, besides its feature model.
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub limits: Limits,
+    pub count_time: Duration,
+    /// Treats even a small feature model as a large one.
+    pub always_sat: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { limits: Limits::default(), count_time: Duration::from_secs(4), always_sat: false }
+    }
+}
+
+/// The valid products of a feature model: what a [`Partition`](crate::Partition) divides.
+///
+/// Its clones are the same family. Partitions of different families cannot be combined, even if
+/// their feature models are alike.
+#[derive(Clone)]
+pub struct Family(Arc<Inner>);
+
+struct Inner {
+    features: FeatureModel,
+    /// The feature at each level. The first `depth` are those that guards are expected to mention.
+    order: Vec<Feature>,
+    levels: Vec<u32>,
+    depth: u32,
+    /// Over the first `depth` levels: holds every valid product.
+    care: Table<()>,
+    valid: Valid,
+    settings: Settings,
+}
+
+enum Valid {
+    /// Over all levels; `care` is its exact projection.
+    Diagram(Table<()>),
+    Clauses(Box<Mutex<Sat>>),
+}
+
+impl Family {
+    /// The family of a feature model. It is an error if there is no valid product.
+    pub fn new(features: &FeatureModel) -> Result<Self> {
+        Self::ordered(features, &[], &Settings::default())
+    }
+
+    /// The family whose diagrams test the `mentioned` features first, in that order.
+    pub(crate) fn ordered(
+        features: &FeatureModel,
+        mentioned: &[Feature],
+        settings: &Settings,
+    ) -> Result<Self> {
+        let mut levels = vec![u32::MAX; features.features().len()];
+        if mentioned.iter().any(|feature| feature.index() >= levels.len()) {
+            return Err(Error::input("a guard names a feature of another feature model"));
+        }
+        let mut order = Vec::with_capacity(levels.len());
+        for feature in mentioned.iter().copied().chain(features.features()) {
+            if levels[feature.index()] == u32::MAX {
+                levels[feature.index()] = order.len() as u32;
+                order.push(feature);
+            }
+        }
+        let depth = mentioned.len() as u32;
+        let (care, valid) = deep(order.len(), || {
+            let budget = Budget::new(&settings.limits, "reading the feature model");
+            if !settings.always_sat
+                && let Some(whole) = conjoin(features.constraints(), &levels, depth, &budget)?
+            {
+                return Ok((whole.0, Valid::Diagram(whole.1)));
+            }
+            let mut sat = Sat::new(Cnf::new(features)?, order.len(), &settings.limits);
+            let mut known = sat.consequences(mentioned)?;
+            let local = features.constraints().iter().filter(|constraint| {
+                let mut local = true;
+                constraint.for_each_feature(&mut |f| local &= levels[f.index()] < depth);
+                local
+            });
+            known.extend(local.cloned());
+            // The simplest consequences come first, so a prefix is the next best thing.
+            loop {
+                match conjoin(&known, &levels, depth, &budget)? {
+                    Some((care, _)) => {
+                        return Ok((care, Valid::Clauses(Box::new(Mutex::new(sat)))));
+                    }
+                    None => known.truncate(known.len() / 2),
+                }
+            }
+        })?;
+        if care.values.is_empty() {
+            return Err(Error::input("the feature model has no valid product"));
+        }
+        let (features, settings) = (features.clone(), settings.clone());
+        Ok(Self(Arc::new(Inner { features, order, levels, depth, care, valid, settings })))
+    }
+
+    /// The feature model.
+    pub fn features(&self) -> &FeatureModel {
+        &self.0.features
+    }
+
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub(crate) fn levels(&self) -> &[u32] {
+        &self.0.levels
+    }
+
+    pub(crate) fn feature_at(&self, level: u32) -> Feature {
+        self.0.order[level as usize]
+    }
+
+    /// How many levels the mentioned features take.
+    pub(crate) fn depth(&self) -> u32 {
+        self.0.depth
+    }
+
+    /// A set over the mentioned features that holds every valid product.
+    pub(crate) fn care(&self) -> &Table<()> {
+        &self.0.care
+    }
+
+    pub(crate) fn is_large(&self) -> bool {
+        matches!(self.0.valid, Valid::Clauses(_))
+    }
+
+    /// Runs `work` within this family's limits, with stack enough for its diagrams.
+    pub(crate) fn work<T: Send>(
+        &self,
+        phase: &'static str,
+        work: impl FnOnce(&Budget) -> Result<T> + Send,
+    ) -> Result<T> {
+        deep(self.0.order.len(), || work(&Budget::new(&self.0.settings.limits, phase)))
+    }
+
+    /// The table that gives `values[1]` to the products that satisfy `guard`, `values[0]` to others.
+    pub(crate) fn table<V: Element>(
+        &self,
+        guard: &Guard,
+        values: [V; 2],
+        budget: &Budget,
+    ) -> Result<Table<V>> {
+        let mut bdd = Bdd::new(self.levels(), budget)?;
+        let set = guard.fold(&mut bdd)?;
+        bdd.table(set, u32::MAX, values.map(Some))
+    }
+
+    /// Cuts off what is known to be invalid, and with it every value that no valid product has.
+    pub(crate) fn trim<V: Element>(&self, table: Table<V>, budget: &Budget) -> Result<Table<V>> {
+        match &self.0.valid {
+            Valid::Diagram(valid) => {
+                let shallow = table.nodes.iter().all(|node| node.level < self.depth());
+                let kept = if shallow { self.care() } else { valid };
+                if kept.nodes.is_empty() { Ok(table) } else { table.within(kept, budget) }
+            }
+            Valid::Clauses(sat) => {
+                let table = table.within(self.care(), budget)?;
+                let mut examples = lock(sat).examples(&table, &self.0.order)?.into_iter();
+                table.filter_map(budget, |value| examples.next().flatten().map(|_| value.clone()))
+            }
+        }
+    }
+
+    /// A valid product for each value of a trimmed table.
+    pub(crate) fn examples<V>(&self, table: &Table<V>, budget: &Budget) -> Result<Vec<Product>> {
+        match &self.0.valid {
+            Valid::Diagram(valid) => {
+                self.over_all_levels(table, valid, budget, |t| census::examples(t, &self.0.order))
+            }
+            Valid::Clauses(sat) => {
+                Ok(lock(sat).examples(table, &self.0.order)?.into_iter().flatten().collect())
+            }
+        }
+    }
+
+    /// The number of valid products for each value of a trimmed table, unless that is too hard.
+    pub(crate) fn counts<V>(&self, table: &Table<V>, budget: &Budget) -> Result<Option<Vec<UBig>>> {
+        let order = &self.0.order;
+        match &self.0.valid {
+            Valid::Diagram(valid) => self
+                .over_all_levels(table, valid, budget, |t| census::counts(t, order.len(), budget))?
+                .map(Some),
+            Valid::Clauses(sat) => {
+                let steps = self.0.settings.count_time.as_secs_f64() * count::STEPS_A_SECOND;
+                let cnf = lock(sat).cnf();
+                budget.attempt(steps as u64, |budget| count::counts(&cnf, table, order, budget))
+            }
+        }
+    }
+
+    /// Gives `read` the table with the constraints on unmentioned features put in.
+    fn over_all_levels<V, T>(
+        &self,
+        table: &Table<V>,
+        valid: &Table<()>,
+        budget: &Budget,
+        read: impl FnOnce(&Table<usize>) -> T,
+    ) -> Result<T> {
+        if valid.nodes.iter().all(|node| node.level < self.depth()) {
+            return Ok(read(&table.places()));
+        }
+        Ok(read(&table.places().within(valid, budget)?.sorted()))
+    }
+}
+
+/// The conjunction, projected onto the first `depth` levels and whole, if it is small.
+fn conjoin(
+    constraints: &[Guard],
+    levels: &[u32],
+    depth: u32,
+    budget: &Budget,
+) -> Result<Option<(Table<()>, Table<()>)>> {
+    budget.attempt(DIAGRAM_STEPS, |budget| {
+        let mut bdd = Bdd::new(levels, budget)?;
+        let sets = constraints.iter().map(|guard| guard.fold(&mut bdd)).collect::<Result<_>>()?;
+        let all = bdd.all(sets)?;
+        Ok((bdd.table(all, depth, [None, Some(())])?, bdd.table(all, u32::MAX, [None, Some(())])?))
+    })
+}
+
+/// A panic elsewhere leaves the solver with more clauses than it needs, which does no harm.
+fn lock(sat: &Mutex<Sat>) -> MutexGuard<'_, Sat> {
+    sat.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}
+
+impl fmt::Debug for Family {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Family").field("features", &self.0.order.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,161 @@
+//! Questions to a SAT solver about a feature model that is too large for a diagram.
+
+use std::sync::Arc;
+
+use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
+use fwa_model::cnf::{Cnf, Literal};
+use fwa_model::{Error, Feature, Guard, Limits, Product, Result};
+
+use crate::diagram::{Link, Table};
+
+const PHASE: &str = "searching for valid products";
+/// Among this many mentioned features, every implication between two is looked for.
+const PAIRS_UP_TO: usize = 48;
+const PRODUCTS_KEPT: usize = 2048;
+
+struct Stop(Limits);
+
+impl Callbacks for Stop {
+    fn stop(&self) -> bool {
+        self.0.check(PHASE).is_err()
+    }
+}
+
+pub struct Sat {
+    cnf: Arc<Cnf>,
+    features: usize,
+    limits: Limits,
+    solver: Solver<Stop>,
+    /// Valid products found so far. They answer most later questions without a search.
+    found: Vec<Product>,
+}
+
+impl Sat {
+    pub fn new(cnf: Cnf, features: usize, limits: &Limits) -> Self {
+        let solver = load(&cnf, limits);
+        Self { cnf: Arc::new(cnf), features, limits: limits.clone(), solver, found: Vec::new() }
+    }
+
+    pub fn cnf(&self) -> Arc<Cnf> {
+        Arc::clone(&self.cnf)
+    }
+
+    fn solve(&mut self, assumptions: &[Lit]) -> Result<Option<Product>> {
+        let outcome = self.solver.solve_limited(assumptions);
+        if outcome == lbool::FALSE {
+            return Ok(None);
+        }
+        if outcome != lbool::TRUE {
+            self.limits.check(PHASE)?;
+            return Err(Error::limit(format!("the memory limit was reached while {PHASE}")));
+        }
+        let model = self.solver.get_model();
+        let product: Product =
+            (0..self.features).filter(|&f| model[f] == lbool::TRUE).map(Feature::new).collect();
+        if self.found.len() < PRODUCTS_KEPT {
+            self.found.push(product.clone());
+        }
+        Ok(Some(product))
+    }
+
+    /// Whether some valid product makes these choices.
+    fn allows(&mut self, choices: &[(Feature, bool)]) -> Result<bool> {
+        if self.found.iter().any(|product| choices.iter().all(|&(f, on)| product.has(f) == on)) {
+            return Ok(true);
+        }
+        let literal = |&(feature, on): &(Feature, bool)| Literal::new(feature.index(), on);
+        let assumptions: Vec<_> =
+            choices.iter().map(|c| lit(&mut self.solver, literal(c))).collect();
+        Ok(self.solve(&assumptions)?.is_some())
+    }
+
+    /// The clauses of one or two `mentioned` features that the model implies, shortest first.
+    pub fn consequences(&mut self, mentioned: &[Feature]) -> Result<Vec<Guard>> {
+        if !self.allows(&[])? {
+            return Ok(vec![Guard::FALSE]);
+        }
+        let not = |(feature, on): (Feature, bool)| {
+            if on { !Guard::from(feature) } else { feature.into() }
+        };
+        let (mut clauses, mut open) = (Vec::new(), Vec::new());
+        for &feature in mentioned {
+            match (self.allows(&[(feature, false)])?, self.allows(&[(feature, true)])?) {
+                (true, true) => open.extend([(feature, false), (feature, true)]),
+                (_, on) => clauses.push(not((feature, !on))),
+            }
+        }
+        open.truncate(2 * PAIRS_UP_TO);
+        for (index, &a) in open.iter().enumerate() {
+            for &b in open[..index].iter().filter(|b| b.0 != a.0) {
+                if !self.allows(&[a, b])? {
+                    clauses.push(not(a) | not(b));
+                }
+            }
+        }
+        Ok(clauses)
+    }
+
+    /// For each value of the table, a valid product that has it, if there is one.
+    pub fn examples<V>(
+        &mut self,
+        table: &Table<V>,
+        order: &[Feature],
+    ) -> Result<Vec<Option<Product>>> {
+        let class = |product: &Product| table.find(|level| product.has(order[level as usize]));
+        let mut examples = vec![None; table.values.len()];
+        for product in &self.found {
+            if let Some(class) = class(product) {
+                examples[class].get_or_insert_with(|| product.clone());
+            }
+        }
+        if examples.iter().all(Option::is_some) {
+            return Ok(examples);
+        }
+        if self.solver.num_vars() as usize > 2 * self.cnf.variables() + 10_000 {
+            self.solver = load(&self.cnf, &self.limits);
+        }
+        // A variable for each node and leaf says that the product passes there. Forbidding the
+        // leaves that have an example makes the solver find another, until none is left.
+        let solver = &mut self.solver;
+        let mut fresh = |count| -> Vec<Lit> {
+            (0..count).map(|_| Lit::new(solver.new_var(lbool::UNDEF, false), true)).collect()
+        };
+        let (nodes, leaves, nowhere) =
+            (fresh(table.nodes.len()), fresh(examples.len()), fresh(1)[0]);
+        let passes = |link: Link| match link.node() {
+            Some(node) => nodes[node],
+            None => link.value().map_or(nowhere, |value| leaves[value]),
+        };
+        for (node, &here) in table.nodes.iter().zip(&nodes) {
+            for (link, on) in node.next.into_iter().zip([false, true]) {
+                let choice = lit(solver, Literal::new(order[node.level as usize].index(), on));
+                solver.add_clause_reuse(&mut vec![!here, !choice, passes(link)]);
+            }
+        }
+        let done = leaves.iter().zip(&examples).filter(|(_, example)| example.is_some());
+        for leaf in done.map(|(&leaf, _)| leaf).chain([nowhere]) {
+            solver.add_clause_reuse(&mut vec![!leaf]);
+        }
+        while let Some(product) = self.solve(&[passes(table.root)])?
+            && let Some(class) = class(&product)
+        {
+            self.solver.add_clause_reuse(&mut vec![!leaves[class]]);
+            examples[class] = Some(product);
+        }
+        Ok(examples)
+    }
+}
+
+fn lit(solver: &mut Solver<Stop>, literal: Literal) -> Lit {
+    Lit::new(solver.var_of_int(literal.variable() as u32), literal.value())
+}
+
+fn load(cnf: &Cnf, limits: &Limits) -> Solver<Stop> {
+    let mut solver = Solver::new(SolverOpts::default(), Stop(limits.clone()));
+    solver.var_of_int(cnf.variables() as u32 - 1);
+    for clause in cnf.clauses() {
+        let mut clause = clause.iter().map(|&literal| lit(&mut solver, literal)).collect();
+        solver.add_clause_reuse(&mut clause);
+    }
+    solver
+}

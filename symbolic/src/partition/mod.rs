@@ -1,0 +1,204 @@
+//! GP\[K\]: guard partitions with a value for each class (Definitions 2 to 8, and 11).
+
+mod classes;
+mod formula;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use classes::Class;
+use fwa_model::summary::Decision;
+use fwa_model::{Element, Error, Feature, Guard, Omega, Product, Result, Semiring};
+
+use crate::Family;
+use crate::budget::Budget;
+use crate::diagram::{Builder, Link, Table};
+
+const PHASE: &str = "combining partitions";
+
+/// A value for each valid product of a [`Family`].
+///
+/// It is always canonical (Definition 6): no class is empty among the valid products, and no two
+/// have one value. Over a semiring `K` these are the paper's GP\[K\], a semiring again. Every
+/// operation obeys the [`Limits`](fwa_model::Limits) that the family was made with, and combining
+/// partitions of two families is an error.
+#[derive(Clone)]
+pub struct Partition<V> {
+    family: Family,
+    table: Arc<Table<V>>,
+}
+
+impl<V: Element> Partition<V> {
+    pub(crate) fn new(family: &Family, table: Table<V>, budget: &Budget) -> Result<Self> {
+        let table =
+            if table.root.value().is_some() { table } else { family.trim(table, budget)? };
+        Ok(Self { family: family.clone(), table: Arc::new(table.sorted()) })
+    }
+
+    /// The same value for every product.
+    pub fn constant(family: &Family, value: V) -> Self {
+        Self { family: family.clone(), table: Arc::new(Table::constant(value)) }
+    }
+
+    /// `then` for the products that satisfy `guard`, and `otherwise` for the rest.
+    pub fn guarded(family: &Family, guard: &Guard, then: V, otherwise: V) -> Result<Self> {
+        family.work(PHASE, |budget| {
+            Self::new(family, family.table(guard, [otherwise, then], budget)?, budget)
+        })
+    }
+
+    /// Definition 6: the canonical form of a list of guards and values. Among the valid products,
+    /// the guards must be disjoint and cover them all.
+    pub fn canonical(
+        family: &Family,
+        classes: impl IntoIterator<Item = (Guard, V)>,
+    ) -> Result<Self> {
+        let mut values = Partition::constant(family, Vec::new());
+        for (guard, value) in classes {
+            let class = Partition::guarded(family, &guard, vec![value], Vec::new())?;
+            values = values.zip_with(&class, |a, b| [&a[..], b].concat())?;
+            if values.values().iter().any(|values| values.len() > 1) {
+                return Err(Error::input("two guards of a partition share a valid product"));
+            }
+        }
+        if values.values().iter().any(Vec::is_empty) {
+            return Err(Error::input("the guards of a partition leave out a valid product"));
+        }
+        values.map(|values| values[0].clone())
+    }
+
+    /// Gathers values that were found one product at a time: one row for each choice of the
+    /// family's mentioned features that a valid product makes.
+    #[doc(hidden)]
+    pub fn from_rows(family: &Family, mut rows: Vec<(&Product, &V)>) -> Result<Self> {
+        fn gather<V: Element>(
+            rows: &mut [(&Product, &V)],
+            level: u32,
+            family: &Family,
+            builder: &mut Builder<V>,
+        ) -> Result<Link> {
+            let Some(&(_, value)) = rows.first() else { return Ok(Link::NOWHERE) };
+            if level == family.depth() {
+                return builder.leaf(value.clone());
+            }
+            let has = |row: &(&Product, &V)| row.0.has(family.feature_at(level));
+            rows.sort_by_key(has);
+            let (without, with) = rows.split_at_mut(rows.partition_point(|row| !has(row)));
+            let without = gather(without, level + 1, family, builder)?;
+            let with = gather(with, level + 1, family, builder)?;
+            builder.node(level, [without, with])
+        }
+        family.work(PHASE, |budget| {
+            let mut builder = Builder::new(budget);
+            let root = gather(&mut rows, 0, family, &mut builder)?;
+            Self::new(family, builder.finish(root), budget)
+        })
+    }
+
+    /// The products that this divides.
+    pub fn family(&self) -> &Family {
+        &self.family
+    }
+
+    /// The value of each class, best first.
+    pub fn values(&self) -> &[V] {
+        &self.table.values
+    }
+
+    /// Definition 4: the value of one product. It is an error if the product is not valid.
+    pub fn at(&self, product: &Product) -> Result<&V> {
+        (self.table.find(|level| product.has(self.family.feature_at(level))))
+            .filter(|_| self.family.features().admits(product))
+            .map(|class| &self.table.values[class])
+            .ok_or_else(|| Error::input("the product is not valid in the feature model"))
+    }
+
+    /// Replaces each value, and merges classes whose new values are equal.
+    pub fn map<W: Element>(&self, op: impl FnMut(&V) -> W + Send) -> Result<Partition<W>> {
+        let table = self.family.work(PHASE, |budget| self.table.map(budget, op))?;
+        Ok(Partition { family: self.family.clone(), table: Arc::new(table.sorted()) })
+    }
+
+    /// Definition 8: combines two partitions class by class, then merges equal values.
+    pub fn zip_with<W: Element, X: Element>(
+        &self,
+        other: &Partition<W>,
+        op: impl FnMut(&V, &W) -> X + Send,
+    ) -> Result<Partition<X>> {
+        if !self.family.is(&other.family) {
+            return Err(Error::input("these partitions belong to different families"));
+        }
+        self.family.work(PHASE, |budget| {
+            Partition::new(&self.family, self.table.zip(&other.table, budget, op)?, budget)
+        })
+    }
+
+    /// Definition 7: the intersection, whose classes are the pairs of classes that share a product.
+    pub fn intersect<W: Element>(&self, other: &Partition<W>) -> Result<Partition<(V, W)>> {
+        self.zip_with(other, |a, b| (a.clone(), b.clone()))
+    }
+
+    /// Lemma 4: whether the two give each valid product the same value.
+    pub fn equals(&self, other: &Self) -> Result<bool> {
+        Ok(self.zip_with(other, |a, b| a == b)?.values() == [true])
+    }
+
+    /// The exact result as a table of decisions, whose leaves are places among the
+    /// [`values`](Self::values). A product that is not valid may arrive at any leaf.
+    pub fn decisions(&self) -> Vec<Decision<Feature>> {
+        let Table { nodes, values, .. } = &*self.table;
+        let partial = nodes.iter().any(|node| node.next.contains(&Link::NOWHERE));
+        let leaves = (0..values.len()).map(Some).chain(partial.then_some(None));
+        let mut rows: Vec<_> = leaves.map(|class| Decision::Leaf { class }).collect();
+        let first_test = rows.len();
+        let row = |link: Link| match link.node() {
+            Some(node) => first_test + node,
+            None => link.value().unwrap_or(values.len()),
+        };
+        rows.extend(nodes.iter().map(|node| Decision::Test {
+            feature: self.family.feature_at(node.level),
+            without: row(node.next[0]),
+            with: row(node.next[1]),
+        }));
+        rows
+    }
+
+    pub(crate) fn table(&self) -> &Table<V> {
+        &self.table
+    }
+}
+
+impl<K: Semiring> Partition<K> {
+    /// ⊕, product by product.
+    pub fn plus(&self, other: &Self) -> Result<Self> {
+        self.zip_with(other, K::plus)
+    }
+
+    /// ⊗, product by product.
+    pub fn times(&self, next: &Self) -> Result<Self> {
+        self.zip_with(next, K::times)
+    }
+
+    /// Star, product by product.
+    pub fn star(&self) -> Result<Self> {
+        self.map(K::star)
+    }
+}
+
+impl<K: Omega> Partition<K> {
+    /// Definition 11: ω, product by product.
+    pub fn omega(&self) -> Result<Partition<K::Vector>> {
+        self.map(K::omega)
+    }
+
+    /// The action on V, product by product.
+    pub fn act(&self, rest: &Partition<K::Vector>) -> Result<Partition<K::Vector>> {
+        self.zip_with(rest, K::act)
+    }
+}
+
+impl<V: fmt::Debug> fmt::Debug for Partition<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Partition").field("values", &self.table.values).finish_non_exhaustive()
+    }
+}

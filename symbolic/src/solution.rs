@@ -1,0 +1,107 @@
+//! A solver's result, and its summary as plain data.
+
+use std::fmt::Display;
+use std::ops::Deref;
+use std::time::Duration;
+
+use fwa_model::summary::{self, Decision, SCHEMA, Summary};
+use fwa_model::{Element, Number, Problem, Result};
+
+use crate::{Class, Method, Partition};
+
+/// The answer for every product. It dereferences to its [`Partition`].
+#[derive(Clone, Debug)]
+pub struct Solution<V> {
+    pub(crate) partition: Partition<V>,
+    pub(crate) semiring: String,
+    pub(crate) problem: Problem,
+    pub(crate) statistics: Statistics,
+}
+
+/// How a [`Solution`] was found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The method that gave it; never [`Method::Auto`].
+    pub method: Method,
+    /// How long that took.
+    pub time: Duration,
+    /// The method's work, in steps that do not depend on the machine; 0 for the paper's.
+    pub steps: u64,
+    /// The number of features that guards mention.
+    pub mentioned_features: usize,
+    /// The number of decision nodes in the result.
+    pub nodes: usize,
+    /// Whether the feature model was too large for a diagram, and went to the SAT solver.
+    pub used_sat: bool,
+}
+
+impl Statistics {
+    pub(crate) fn new<V: Element>(
+        result: &Partition<V>,
+        method: Method,
+        steps: u64,
+        time: Duration,
+    ) -> Self {
+        let (family, nodes) = (result.family(), result.table().nodes.len());
+        let (mentioned_features, used_sat) = (family.depth() as usize, family.is_large());
+        Self { method, time, steps, mentioned_features, nodes, used_sat }
+    }
+}
+
+impl<V> Deref for Solution<V> {
+    type Target = Partition<V>;
+
+    fn deref(&self) -> &Partition<V> {
+        &self.partition
+    }
+}
+
+impl<V> Solution<V> {
+    /// How it was found.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+}
+
+impl<V: Element + Display> Solution<V> {
+    /// The classes as plain data, which serde writes as the JSON of `fwa solve`.
+    pub fn summary(&self) -> Result<Summary> {
+        Ok(self.summary_of(&self.classes()?))
+    }
+
+    /// The [`summary`](Self::summary), from [`classes`](Partition::classes) that are at hand.
+    pub fn summary_of(&self, classes: &[Class<V>]) -> Summary {
+        let features = self.family().features();
+        let describe = |class: &Class<V>| {
+            let mut text = summary::Class::default();
+            text.value = class.value().to_string();
+            text.guard = class.guard().map(|guard| guard.display(features).to_string());
+            text.products = class.products().map(Number::to_string);
+            text.example = class.example().selected().map(|f| features.name(f).into()).collect();
+            text
+        };
+        let total =
+            classes.iter().try_fold(Number::ZERO, |sum, class| Some(&sum + class.products()?));
+        let mut summary = Summary::default();
+        summary.schema = SCHEMA;
+        summary.semiring = self.semiring.clone();
+        summary.problem = self.problem.name().into();
+        summary.products = total.as_ref().map(Number::to_string);
+        summary.classes = classes.iter().map(describe).collect();
+        summary
+    }
+
+    /// The [`decisions`](Partition::decisions) by feature names, for [`Summary::diagram`].
+    pub fn diagram(&self) -> Vec<Decision<String>> {
+        let named = |row| match row {
+            Decision::Leaf { class } => Decision::Leaf { class },
+            Decision::Test { feature, without, with } => Decision::Test {
+                feature: self.family().features().name(feature).into(),
+                without,
+                with,
+            },
+        };
+        self.decisions().into_iter().map(named).collect()
+    }
+}

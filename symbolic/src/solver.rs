@@ -1,0 +1,222 @@
+//! The way in: |F|, ‖F‖, and the answers to questions.
+
+use std::time::{Duration, Instant};
+
+use fwa_model::{Automaton, Element, Engine, Limits, Omega, Paths, Problem, Question, Result};
+use fwa_model::{Semiring, State, Value, Weight};
+
+use crate::auto::{Found, Job};
+use crate::family::Settings;
+use crate::{Family, Partition, Solution, Statistics, paper};
+
+/// How to solve. Every method gives the same classes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Picks from the model's structure, with a rival method running beside the pick.
+    #[default]
+    Auto,
+    /// The paper's dense matrix formulas.
+    Paper,
+    /// Goal-directed search over decision diagrams, for ordered semirings.
+    Search,
+    /// That search over truth tables, where guards mention at most 20 features.
+    Bits,
+    /// Relaxation over edge-valued diagrams, for costs that fit machine integers.
+    Relax,
+    /// Sparse state elimination, for any semiring.
+    Eliminate,
+}
+
+impl Method {
+    /// All methods.
+    pub const ALL: &[Self] =
+        &[Self::Auto, Self::Paper, Self::Search, Self::Bits, Self::Relax, Self::Eliminate];
+
+    /// Its name in statistics and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Paper => "paper",
+            Self::Search => "search",
+            Self::Bits => "bits",
+            Self::Relax => "relax",
+            Self::Eliminate => "eliminate",
+        }
+    }
+}
+
+/// Solves an automaton for all its products at once. It is an error if there is no valid product.
+#[derive(Clone, Debug, Default)]
+pub struct Solver {
+    method: Method,
+    settings: Settings,
+}
+
+impl Solver {
+    /// A solver that picks its method, under the default [`Limits`].
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Forces a method. Where it does not apply, [`Method::Eliminate`] runs in its place;
+    /// [`Statistics::method`] says which one did.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Sets the limits, for solving and for all that is later done with a solution.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.settings.limits = limits;
+        self
+    }
+
+    /// Sets about how long to spend on counting the products of a large feature model; 4 seconds
+    /// by default. It is measured in steps of work, so that every run gives the same result.
+    pub fn count_time(mut self, time: Duration) -> Self {
+        self.settings.count_time = time;
+        self
+    }
+
+    /// Treats a small feature model as it would a large one, so that tests reach that code.
+    #[doc(hidden)]
+    pub fn always_sat(mut self, always: bool) -> Self {
+        self.settings.always_sat = always;
+        self
+    }
+
+    /// |F| = αM\*κ: the sum over the paths from an initial to an accepting state (Theorem 1).
+    pub fn reach<K: Semiring>(&self, automaton: &Automaton<K>) -> Result<Solution<K>> {
+        let run = self.run(automaton, false);
+        run.finite(automaton, &Paths::new(false))
+            .map(|found| run.solutions::<K, _>(found, Problem::Reach).remove(0))
+    }
+
+    /// ‖F‖ = αM^(ω_k): the sum over the runs that visit accepting states for ever (Theorem 2).
+    pub fn buchi<K: Omega>(&self, automaton: &Automaton<K>) -> Result<Solution<K::Vector>> {
+        let run = self.run(automaton, false);
+        run.infinite(automaton).map(|found| run.solutions::<K, _>(found, Problem::Buchi).remove(0))
+    }
+
+    /// Answers a question with the options that the `fwa` command has.
+    pub fn answer<K: Weight>(
+        &self,
+        automaton: &Automaton<K>,
+        question: &Question,
+    ) -> Result<Solution<Value>> {
+        Ok(self.run(automaton, false).answer(automaton, question)?.remove(0))
+    }
+
+    /// The answer for each state in turn, as if it were the only initial one. All share one family.
+    pub fn answer_each_state<K: Weight>(
+        &self,
+        automaton: &Automaton<K>,
+        question: &Question,
+    ) -> Result<Vec<Solution<Value>>> {
+        self.run(automaton, true).answer(automaton, question)
+    }
+
+    /// The family of an automaton's products, under this solver's limits.
+    pub fn family<K>(&self, automaton: &Automaton<K>) -> Result<Family> {
+        Family::ordered(automaton.features(), &automaton.mentioned(), &self.settings)
+    }
+
+    fn run<K>(&self, automaton: &Automaton<K>, each_state: bool) -> Run<'_> {
+        let starts = match each_state {
+            true => automaton.states().map(|state| vec![state]).collect(),
+            false => vec![automaton.initial().iter().copied().collect()],
+        };
+        Run { solver: self, starts, began: Instant::now() }
+    }
+}
+
+/// One call of the solver.
+struct Run<'a> {
+    solver: &'a Solver,
+    starts: Vec<Vec<State>>,
+    began: Instant,
+}
+
+impl Run<'_> {
+    fn job<'a, K>(&'a self, automaton: &'a Automaton<K>) -> Result<Job<'a, K>> {
+        let Solver { method, settings } = self.solver;
+        settings.limits.check("solving")?;
+        automaton.validate()?;
+        Ok(Job { automaton, starts: &self.starts, method: *method, settings })
+    }
+
+    fn finite<K: Semiring>(&self, automaton: &Automaton<K>, paths: &Paths<K>) -> Result<Found<K>> {
+        let job = self.job(automaton)?;
+        if job.method != Method::Paper {
+            return job.reach(paths);
+        }
+        let partitions =
+            paper::reach(automaton, paths, &self.starts, &self.solver.family(automaton)?)?;
+        Ok(Found { partitions, method: Method::Paper, steps: 0 })
+    }
+
+    fn infinite<K: Omega>(&self, automaton: &Automaton<K>) -> Result<Found<K::Vector>> {
+        let job = self.job(automaton)?;
+        if job.method != Method::Paper {
+            return job.buchi();
+        }
+        let partitions = paper::buchi(automaton, &self.starts, &self.solver.family(automaton)?)?;
+        Ok(Found { partitions, method: Method::Paper, steps: 0 })
+    }
+
+    fn answer<K: Weight>(
+        &self,
+        automaton: &Automaton<K>,
+        question: &Question,
+    ) -> Result<Vec<Solution<Value>>> {
+        question.check::<K>()?;
+        let mut solutions =
+            self.solutions::<K, _>(K::pose(automaton, question, self)?, question.problem);
+        solutions.iter_mut().for_each(|solution| solution.semiring = K::NAME.into());
+        Ok(solutions)
+    }
+
+    fn solutions<K, V: Element>(&self, found: Found<V>, problem: Problem) -> Vec<Solution<V>> {
+        let time = self.began.elapsed();
+        let solution = |partition: Partition<V>| {
+            let statistics = Statistics::new(&partition, found.method, found.steps, time);
+            Solution { partition, semiring: type_name::<K>(), problem, statistics }
+        };
+        found.partitions.into_iter().map(solution).collect()
+    }
+}
+
+/// The built-in semirings are named like their types, and so is a user's.
+fn type_name<K>() -> String {
+    let path = std::any::type_name::<K>().split('<').next().unwrap_or_default();
+    path.rsplit("::").next().unwrap_or_default().to_lowercase()
+}
+
+impl Engine for &Run<'_> {
+    type Output = Found<Value>;
+
+    fn reach<K: Semiring>(
+        self,
+        automaton: &Automaton<K>,
+        paths: Paths<K>,
+        read: &(dyn Fn(&K) -> Value + Sync),
+    ) -> Result<Found<Value>> {
+        read_off(self.finite(automaton, &paths)?, read)
+    }
+
+    fn buchi<K: Omega>(
+        self,
+        automaton: &Automaton<K>,
+        read: &(dyn Fn(&K::Vector) -> Value + Sync),
+    ) -> Result<Found<Value>> {
+        read_off(self.infinite(automaton)?, read)
+    }
+}
+
+fn read_off<V: Element>(
+    found: Found<V>,
+    read: &(dyn Fn(&V) -> Value + Sync),
+) -> Result<Found<Value>> {
+    let partitions = found.partitions.into_iter().map(|p| p.map(read)).collect::<Result<_>>()?;
+    Ok(Found { partitions, method: found.method, steps: found.steps })
+}
