@@ -3,7 +3,7 @@
 use fwa_model::syntax::{self, Dialect, Scanner};
 use fwa_model::{Automaton, Feature, FeatureModel, Guard, Result, State};
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::text::Source;
 
@@ -41,6 +41,8 @@ pub struct Draft {
     pub one_by_default: bool,
     /// Whether the file says which states are initial, even if it says none.
     pub names_initial: bool,
+    /// The states that the reader made up, each with the one that it copies.
+    pub copies: FxHashMap<State, State>,
 }
 
 impl Draft {
@@ -55,6 +57,7 @@ impl Draft {
             semiring: Some("tropical"),
             one_by_default: false,
             names_initial: false,
+            copies: FxHashMap::default(),
         }
     }
 
@@ -70,6 +73,19 @@ impl Draft {
     /// Reads a guard as far as it goes.
     pub fn guard_at(&mut self, scanner: &mut Scanner, at: usize) -> Result<Guard> {
         syntax::guard_at(scanner, Dialect::FWA, &mut |name| Ok(self.mention(name, at)))
+    }
+
+    /// Reads a text that is one guard; an empty one always holds.
+    pub fn guard(&mut self, text: &str, dialect: Dialect, at: usize) -> Result<Guard> {
+        match text.trim() {
+            "" => Ok(Guard::TRUE),
+            text => syntax::guard(text, dialect, &mut |name| Ok(self.mention(name, at))),
+        }
+    }
+
+    /// The name by which the file knows a state.
+    pub fn original(&self, state: State) -> &str {
+        self.automaton.name(*self.copies.get(&state).unwrap_or(&state))
     }
 
     /// Adds a transition; an empty `action` means none.

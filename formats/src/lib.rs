@@ -22,7 +22,10 @@ pub mod args;
 mod automata;
 mod draft;
 mod features;
+#[doc(hidden)]
+pub mod fuzz;
 mod load;
+mod sat;
 mod text;
 mod weights;
 mod write;

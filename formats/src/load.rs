@@ -71,7 +71,7 @@ impl Model {
         if source.text.trim().is_empty() {
             return Err(source.whole(Error::input("the file is empty")));
         }
-        let mut draft = automata::read(&source, &mut files)?;
+        let mut draft = automata::read(&source, options, &mut files)?;
         let (features, guards) = resolve_features(&source, &mut draft, options, &mut files)?;
         choose_states(&source, &mut draft, options)?;
         let semiring = match &options.semiring {
@@ -81,13 +81,16 @@ impl Model {
                 source.whole(Error::input(advice))
             })?,
         };
-        let table = match &options.weights {
-            Some(path) => Some(Table::read(files.argument(path)?, &features)?),
-            None => None,
-        };
+        let sheet = options.weights.as_ref().map(|path| files.argument(path)).transpose()?;
         let default_weight = options.default_weight.as_ref().map(|text| tidy(text).trim().into());
-        let warnings = files.warnings;
-        Ok(Self { source, draft, semiring, features, guards, table, default_weight, warnings })
+        let (table, warnings) = (None, files.warnings);
+        let mut model =
+            Self { source, draft, semiring, features, guards, table, default_weight, warnings };
+        sheet.map_or(Ok(()), |sheet| model.weigh(sheet)).map(|()| model)
+    }
+
+    pub(crate) fn weigh(&mut self, table: Source) -> Result<()> {
+        Table::read(table, &self.features).map(|table| self.table = Some(table))
     }
 
     /// The name of the model's semiring, for [`with_semiring!`](fwa_model::with_semiring).
@@ -118,8 +121,7 @@ impl Model {
         automaton.set_initial(draft.automaton.initial().iter().copied());
         automaton.set_accepting(draft.automaton.accepting().iter().copied());
 
-        let mut assignment =
-            Assignment::new(self.table.as_ref(), &draft.automaton, &self.features)?;
+        let mut assignment = Assignment::new(self.table.as_ref(), draft, &self.features)?;
         for transition in draft.automaton.transitions() {
             let Slot { at, weight } = *transition.weight();
             let action = draft.automaton.action(transition);
@@ -212,7 +214,7 @@ fn resolve_features(
             let advice = "no feature model, so all features are free; use --feature-model";
             (draft.undeclared == Undeclared::FreeWithoutModel).then(|| advice.into())
         };
-        files.warnings.extend(warning.map(|text| source.whole(Error::input(text)).to_string()));
+        warning.into_iter().for_each(|text| files.warn(source, None, text));
     }
     for text in &options.only {
         let guard = features.guard(&tidy(text)).map_err(|error| error.in_file("--where"))?;

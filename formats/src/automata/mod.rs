@@ -1,18 +1,48 @@
-//! The readers of automata, a file each.
+//! The readers of automata, a module each.
 
+mod aut;
+mod dot;
 pub mod fwa;
+mod hoa;
+pub mod vibes;
 
+use fwa_model::syntax::composed;
 use fwa_model::{Error, Result};
+use rustc_hash::FxHashSet;
 
 use crate::draft::Draft;
-use crate::features;
+use crate::text::xml::Document;
 use crate::text::{Files, Format, Source};
+use crate::{Options, features};
 
-pub fn read(source: &Source, files: &mut Files) -> Result<Draft> {
+pub fn read(source: &Source, options: &Options, files: &mut Files) -> Result<Draft> {
     match Format::of(source) {
         Format::Fwa => fwa::read(source, &mut |path| {
             features::read(&files.open(&source.relative(path))?, files)
         }),
-        _ => Err(source.whole(Error::input("this format cannot be read"))),
+        Format::Dot => dot::read(source, files),
+        Format::Xml => vibes::read(Document::parse(source)?.root()),
+        Format::Hoa => hoa::read(source, options.accepting.is_empty()),
+        Format::Aut => {
+            let mut draft = aut::read(source)?;
+            if options.feature_models.is_empty()
+                && let Some(diagram) = files.beside(source, "fd")?
+            {
+                draft.declared = features::fd::read(&diagram)?;
+            }
+            Ok(draft)
+        }
+        Format::Dimacs | Format::Uvl | Format::Fd => {
+            Err(source.whole(Error::input(NOT_AN_AUTOMATON)))
+        }
     }
+}
+
+const NOT_AN_AUTOMATON: &str =
+    "this is a feature model, not an automaton; give it to --feature-model";
+
+/// Whether display names can stand for states, which they would merge if two were the same.
+fn distinct<'a>(names: impl IntoIterator<Item = &'a str>) -> bool {
+    let mut seen = FxHashSet::default();
+    names.into_iter().all(|name| seen.insert(composed(name)))
 }

@@ -1,10 +1,18 @@
 //! The readers of feature models, a file each.
 
+mod dimacs;
+pub(crate) mod fd;
+mod featureide;
+mod sxfm;
+mod tree;
+mod uvl;
+
 use std::path::Path;
 
 use fwa_model::{Error, FeatureModel, Result};
 
 use crate::automata::fwa;
+use crate::text::xml::Document;
 use crate::text::{Files, Format, Source};
 
 /// Reads a feature model in UVL, FeatureIDE XML, SXFM, DIMACS or `.fd` format, or the features and
@@ -20,9 +28,25 @@ pub fn parse_feature_model(name: &str, bytes: &[u8]) -> Result<FeatureModel> {
     read(&files.decode(name.as_ref(), bytes.into())?, &mut files)
 }
 
-pub(crate) fn read(source: &Source, _files: &mut Files) -> Result<FeatureModel> {
+pub(crate) fn read(source: &Source, files: &mut Files) -> Result<FeatureModel> {
+    let refuse = |cause| Err(source.whole(Error::input(cause)));
     match Format::of(source) {
+        _ if source.text.trim().is_empty() => refuse("the file is empty"),
         Format::Fwa => fwa::read_features(source),
-        _ => Err(source.whole(Error::input("this format cannot be read"))),
+        Format::Dimacs => dimacs::read(source, files),
+        Format::Uvl => uvl::read(source, files),
+        Format::Fd => fd::read(source),
+        Format::Xml => {
+            let document = Document::parse(source)?;
+            let root = document.root();
+            match root.name() {
+                "featuremodel" | "extendedfeaturemodel" => featureide::read(root),
+                "feature_model" => sxfm::read(root),
+                _ => Err(root.error("expected a feature model: the root element of FeatureIDE is `featureModel`, and that of SXFM `feature_model`")),
+            }
+        }
+        Format::Dot | Format::Aut | Format::Hoa => {
+            refuse("this is an automaton, not a feature model")
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The one place that touches the file system.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -17,9 +18,33 @@ pub struct Files {
     /// No file may be opened.
     sealed: bool,
     pub warnings: Vec<String>,
+    /// How many DIMACS files were read; each has its own auxiliary variables.
+    pub formulas: usize,
 }
 
 impl Files {
+    /// Finds no file, whatever a text names.
+    pub fn sealed() -> Self {
+        Self { sealed: true, ..Self::default() }
+    }
+
+    pub fn warn(&mut self, source: &Source, at: Option<usize>, message: impl Display) {
+        let warning = Error::input(message);
+        let placed = match at {
+            Some(at) => source.at(at, warning),
+            None => source.whole(warning),
+        };
+        self.warnings.push(placed.to_string());
+    }
+
+    /// Reads the file that differs from `source` in its extension alone, if there is one.
+    pub fn beside(&mut self, source: &Source, extension: &str) -> Result<Option<Source>> {
+        let path = source.path.with_extension(extension);
+        (!self.sealed && path != source.path && path.is_file())
+            .then(|| self.open(&path))
+            .transpose()
+    }
+
     /// Reads a file that the user named; `-` is standard input.
     pub fn argument(&mut self, path: &Path) -> Result<Source> {
         if path == Path::new("-") {
@@ -45,8 +70,7 @@ impl Files {
         let source = Source { path: path.into(), text };
         if guessed {
             let first = source.text.find(|c: char| !c.is_ascii()).unwrap_or(0);
-            let warning = Error::input("this is not UTF-8, so it is read as Windows-1252");
-            self.warnings.push(source.at(first, warning).to_string());
+            self.warn(&source, Some(first), "this is not UTF-8, so it is read as Windows-1252");
         }
         Ok(source)
     }

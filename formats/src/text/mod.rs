@@ -4,8 +4,9 @@ mod decode;
 mod files;
 mod format;
 mod source;
+pub mod xml;
 
 pub use decode::tidy;
 pub use files::Files;
-pub use format::Format;
+pub use format::{Format, after_comments};
 pub use source::Source;

@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 
 use fwa_model::syntax::{shallow, unknown};
-use fwa_model::{Automaton, Error, FeatureModel, Guard, Result, Transition, Weight};
+use fwa_model::{Error, FeatureModel, Guard, Result, Transition, Weight};
 use rustc_hash::FxHashMap;
 
 use super::{Row, Table};
-use crate::draft::Slot;
+use crate::draft::{Draft, Slot};
+use crate::sat::Products;
 
 /// How many mentions of features splitting may produce. Each part of a transition repeats the
 /// guards of all later rows.
@@ -26,19 +27,20 @@ struct Group {
 
 pub struct Assignment<'a, K> {
     table: Option<&'a Table>,
-    automaton: &'a Automaton<Slot>,
+    draft: &'a Draft,
     weights: Vec<K>,
     groups: FxHashMap<[&'a str; 3], Group>,
     /// Which cells the rows fill, so that a transition is looked up under those keys alone.
     shapes: Vec<[bool; 3]>,
+    products: Products<'a>,
     mentions: usize,
 }
 
 impl<'a, K: Weight> Assignment<'a, K> {
     pub fn new(
         table: Option<&'a Table>,
-        automaton: &'a Automaton<Slot>,
-        _features: &FeatureModel,
+        draft: &'a Draft,
+        features: &'a FeatureModel,
     ) -> Result<Self> {
         let (mut weights, mut shapes) = (Vec::new(), Vec::new());
         let mut groups = FxHashMap::<_, Group>::default();
@@ -56,11 +58,19 @@ impl<'a, K: Weight> Assignment<'a, K> {
                 }
             }
         }
-        Ok(Self { table, automaton, weights, groups, shapes, mentions: 0 })
+        Ok(Self {
+            table,
+            draft,
+            weights,
+            groups,
+            shapes,
+            products: Products::new(features),
+            mentions: 0,
+        })
     }
 
-    /// Calls `add` with each part of the transition; the parts' guards are disjoint. Returns the
-    /// products that are left without a weight, if there are any.
+    /// Calls `add` with each part of the transition; no product has two, and a split leaves none
+    /// empty. Returns the products that are left without a weight, if there are any.
     pub fn split(
         &mut self,
         transition: &Transition<Slot>,
@@ -70,24 +80,36 @@ impl<'a, K: Weight> Assignment<'a, K> {
     ) -> Result<Option<Guard>> {
         let mut rest = guard.clone();
         for (index, row) in self.matching(transition) {
-            if row.guard == Guard::TRUE {
-                add(rest, self.weights[index].clone());
-                return Ok(None);
+            if row.guard != Guard::TRUE {
+                let others = self.narrow(&rest, !row.guard.clone())?;
+                if self.products.any(&others)? {
+                    let part = self.narrow(&rest, row.guard.clone())?;
+                    if self.products.any(&part)? {
+                        add(part, self.weights[index].clone());
+                        rest = others;
+                    }
+                    continue;
+                }
             }
-            add(self.narrow(&rest, row.guard.clone())?, self.weights[index].clone());
-            rest = self.narrow(&rest, !row.guard.clone())?;
+            add(rest, self.weights[index].clone());
+            return Ok(None);
         }
-        let Some(weight) = fallback else { return Ok(Some(rest)) };
-        add(rest, weight.clone());
+        match fallback {
+            Some(weight) => add(rest, weight.clone()),
+            None if self.products.any(&rest)? => return Ok(Some(rest)),
+            // No product has this transition, so any weight will do.
+            None => add(rest, K::zero()),
+        }
         Ok(None)
     }
 
     /// The rows that may give the transition a weight, last first.
     fn matching(&mut self, transition: &Transition<Slot>) -> Vec<(usize, &'a Row)> {
         let Some(table) = self.table else { return Vec::new() };
-        let automaton = self.automaton;
+        let draft = self.draft;
         let (source, target) = (transition.source(), transition.target());
-        let cells = [automaton.name(source), automaton.action(transition), automaton.name(target)];
+        let cells =
+            [draft.original(source), draft.automaton.action(transition), draft.original(target)];
         let mut rows = Vec::new();
         for shape in &self.shapes {
             let key = [0, 1, 2].map(|column| if shape[column] { cells[column] } else { "" });
@@ -133,13 +155,14 @@ impl<'a, K: Weight> Assignment<'a, K> {
 
     fn unknown_name(&self, row: &Row) -> Option<Error> {
         let [source, action, target] = key(row);
-        let actions = self.automaton.transitions().iter().map(|t| self.automaton.action(t));
+        let actions =
+            self.draft.automaton.transitions().iter().map(|t| self.draft.automaton.action(t));
         if !action.is_empty() && actions.clone().all(|known| known != action) {
             let distinct: std::collections::BTreeSet<_> = actions.collect();
             return Some(unknown("action", action, distinct));
         }
         let mut states = [source, target].into_iter().filter(|name| !name.is_empty());
-        states.find_map(|name| self.automaton.state(name).err())
+        states.find_map(|name| self.draft.automaton.state(name).err())
     }
 }
 

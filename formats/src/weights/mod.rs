@@ -4,9 +4,11 @@ mod assign;
 mod numbers;
 mod sheet;
 
-use fwa_model::{FeatureModel, Guard, Result};
+use fwa_model::{Error, FeatureModel, Guard, Result};
 
-use crate::text::Source;
+use crate::automata::vibes;
+use crate::draft::Slot;
+use crate::text::{Format, Source, xml};
 pub use assign::Assignment;
 
 #[derive(Clone, Debug)]
@@ -28,7 +30,28 @@ struct Row {
 impl Table {
     /// Reads a spreadsheet or a usage model.
     pub fn read(source: Source, features: &FeatureModel) -> Result<Self> {
-        let rows = sheet::rows(&source, features)?;
+        let rows = match Format::of(&source) {
+            Format::Xml => usage_model(&source)?,
+            _ => sheet::rows(&source, features)?,
+        };
         Ok(Self { source, rows })
     }
+}
+
+/// A transition without a probability makes no row.
+fn usage_model(source: &Source) -> Result<Vec<Row>> {
+    let draft = vibes::read(xml::Document::parse(source)?.root())?;
+    if draft.weights.is_empty() {
+        return Err(
+            source.whole(Error::input("this is no usage model: no transition has a `proba`"))
+        );
+    }
+    let automaton = &draft.automaton;
+    let rows = automaton.transitions().iter().filter_map(|t| {
+        let Slot { at, weight } = *t.weight();
+        let (weight, _) = draft.weights.get_index(weight? as usize)?;
+        let key = [automaton.name(t.source()), automaton.action(t), automaton.name(t.target())];
+        Some(Row { at, key: key.map(String::from), guard: Guard::TRUE, weight: weight.to_string() })
+    });
+    Ok(rows.collect())
 }

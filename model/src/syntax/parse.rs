@@ -13,12 +13,18 @@ pub type Resolve<'a> = dyn FnMut(&str) -> Result<Feature> + 'a;
 #[derive(Clone, Copy)]
 pub struct Dialect {
     /// Whether `&` binds tighter than `|`. If not, mixing them needs brackets.
-    pub and_before_or: bool,
+    and_before_or: bool,
+    /// Whether `a => b => c` is `(a => b) => c`. If not, it needs brackets.
+    implies_to_the_left: bool,
 }
 
 impl Dialect {
     /// The syntax of `.fwa` files.
-    pub const FWA: Self = Self { and_before_or: true };
+    pub const FWA: Self = Self { and_before_or: true, implies_to_the_left: false };
+    /// VIBeS gives `&&` and `||` one level, which few of its users expect.
+    pub const VIBES: Self = Self { and_before_or: false, ..Self::FWA };
+    /// The constraints of the Universal Variability Language.
+    pub const UVL: Self = Self { implies_to_the_left: true, ..Self::FWA };
 }
 
 /// Reads a text that is one guard.
@@ -84,7 +90,7 @@ impl Parser<'_, '_, '_> {
             previous = next;
             while let Some((operator, mut operands)) = open.pop_if(|(top, _)| Some(*top) > next) {
                 operands.push(operand);
-                operand = join(operator, operands)?;
+                operand = join(operator, operands, self.dialect)?;
             }
             match (next, open.last_mut()) {
                 (None, _) => {
@@ -119,7 +125,7 @@ impl Parser<'_, '_, '_> {
         }
         let guard = if self.scanner.symbol("(") {
             let inner = self.formula()?;
-            self.expect(")")?;
+            self.scanner.expect(")")?;
             inner
         } else if self.scanner.symbol("[") {
             self.between()?
@@ -142,13 +148,13 @@ impl Parser<'_, '_, '_> {
     fn between(&mut self) -> Result<Guard> {
         let min = self.count()?;
         let max = if self.scanner.symbol("..") { self.count()? } else { min };
-        self.expect("]")?;
-        self.expect("(")?;
+        self.scanner.expect("]")?;
+        self.scanner.expect("(")?;
         let mut operands = vec![self.formula()?];
         while self.scanner.symbol(",") {
             operands.push(self.formula()?);
         }
-        self.expect(")")?;
+        self.scanner.expect(")")?;
         Ok(Guard::Between(min, max, operands))
     }
 
@@ -156,21 +162,22 @@ impl Parser<'_, '_, '_> {
         let before = *self.scanner;
         self.scanner.word().parse().map_err(|_| before.expected("a count, as in `[1..2](A, B, C)`"))
     }
-
-    fn expect(&mut self, symbol: &str) -> Result<()> {
-        let found = self.scanner.symbol(symbol);
-        if found { Ok(()) } else { Err(self.scanner.expected(&format!("`{symbol}`"))) }
-    }
 }
 
-fn join(operator: Operator, operands: Vec<Guard>) -> Result<Guard> {
+fn join(operator: Operator, operands: Vec<Guard>, dialect: Dialect) -> Result<Guard> {
     Ok(match operator {
         Operator::And => Guard::all(operands),
         Operator::Or => Guard::any(operands),
         Operator::Xor => Guard::Xor(operands),
-        Operator::Implies => Guard::Implies(operands.try_into().map_err(|_| {
-            Error::input("tools disagree on how `a => b => c` groups; add brackets")
-        })?),
+        Operator::Implies => match operands.len() {
+            3.. if !dialect.implies_to_the_left => {
+                return Err(Error::input(
+                    "tools disagree on how `a => b => c` groups; add brackets",
+                ));
+            }
+            MAX_NESTING.. => return Err(too_deep()),
+            _ => shallow(operands.into_iter().reduce(Guard::implies).unwrap_or(Guard::TRUE))?,
+        },
         // `<=>` is associative: a chain holds when an even number of its operands do not.
         Operator::Iff => match operands.try_into() {
             Ok(pair) => Guard::Iff(pair),

@@ -1,4 +1,4 @@
-//! Splits one line of text into names and symbols.
+//! Splits text into names and symbols.
 
 use std::borrow::Cow;
 
@@ -31,6 +31,19 @@ impl<'a> Scanner<'a> {
     #[inline]
     pub fn symbol(&mut self, symbol: &str) -> bool {
         self.rest().strip_prefix(symbol).map(|rest| self.0 = rest).is_some()
+    }
+
+    /// Reads `symbol`, which must come next.
+    pub fn expect(&mut self, symbol: &str) -> Result<()> {
+        if self.symbol(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+    }
+
+    /// Reads up to the first of these characters, or to the end.
+    pub fn until(&mut self, ends: &[char]) -> &'a str {
+        let rest = self.rest();
+        let text;
+        (text, self.0) = rest.split_at(rest.find(ends).unwrap_or(rest.len()));
+        text.trim_end()
     }
 
     /// Reads the whole word `keyword`, in any letter case, if it comes next.
@@ -81,7 +94,10 @@ impl<'a> Scanner<'a> {
     pub fn expected(&self, what: &str) -> Error {
         match self.rest() {
             "" => Error::input(format!("expected {what}, but nothing follows")),
-            rest => Error::input(format!("expected {what}, found `{}`", excerpt(rest))),
+            rest => Error::input(format!(
+                "expected {what}, found `{}`",
+                excerpt(rest.lines().next().unwrap_or(rest))
+            )),
         }
     }
 }

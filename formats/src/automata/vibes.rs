@@ -1,0 +1,66 @@
+//! VIBeS XML: featured transition systems, and usage models.
+
+use fwa_model::syntax::{Dialect, shallow};
+use fwa_model::{Guard, Result};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::NOT_AN_AUTOMATON;
+use crate::draft::{Draft, Undeclared};
+use crate::text::xml::Element;
+
+pub fn read(root: Element) -> Result<Draft> {
+    match root.name() {
+        "fts" | "ts" | "usagemodel" => {}
+        "featuremodel" | "extendedfeaturemodel" | "feature_model" => {
+            return Err(root.error(NOT_AN_AUTOMATON));
+        }
+        _ => return Err(root.unexpected("`fts` or `ts`, as VIBeS writes them")),
+    }
+    let mut states = Vec::new();
+    for child in root.children() {
+        match child.name() {
+            "start" => {}
+            "states" => states.extend(child.children()),
+            _ => states.push(child),
+        }
+    }
+    let mut draft = Draft::new(Undeclared::FreeWithoutModel);
+    // To VIBeS, transitions with one source, action and target are one. Probabilities stay apart.
+    let mut transitions = IndexMap::<_, _, FxBuildHasher>::default();
+    for state in states {
+        if state.name() != "state" {
+            return Err(state.unexpected("a `state`"));
+        }
+        let source = draft.automaton.add_state(state.required("id")?);
+        for element in state.children() {
+            if element.name() != "transition" {
+                return Err(element.unexpected("a `transition`"));
+            }
+            let target = draft.automaton.add_state(element.required("target")?);
+            let guard = element.attribute("fexpression").unwrap_or_default();
+            let guard = draft
+                .guard(guard, Dialect::VIBES, element.at())
+                .map_err(|error| element.place(error))?;
+            let action = element.attribute("action").unwrap_or_default();
+            let weighted = element.attribute("proba").map(|weight| (weight, element.at()));
+            let (_, guards) = transitions
+                .entry(((source, target), action, weighted))
+                .or_insert((element, Vec::new()));
+            guards.push(guard);
+        }
+    }
+    for ((ends, action, weighted), (element, mut guards)) in transitions {
+        guards.dedup();
+        let guard = shallow(Guard::any(guards)).map_err(|error| element.place(error))?;
+        draft.add(ends, action, guard, weighted.map(|(weight, _)| weight), element.at());
+    }
+    for start in root.named("start") {
+        draft.automaton.state(start.text()).map_err(|error| start.place(error))?;
+        draft.automaton.add_initial(start.text());
+    }
+    if !draft.weights.is_empty() {
+        draft.semiring = Some("probability");
+    }
+    Ok(draft)
+}

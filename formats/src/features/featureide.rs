@@ -1,0 +1,100 @@
+//! FeatureIDE's XML.
+
+use fwa_model::syntax::{MAX_NESTING, shallow, too_deep};
+use fwa_model::{FeatureModel, Guard, Result};
+
+use super::tree::{Choice, Tree};
+use crate::text::xml::Element;
+
+pub fn read(root: Element) -> Result<FeatureModel> {
+    let mut tree = Tree::default();
+    let structure = root.named("struct").next().and_then(|element| parts(element).next());
+    let top = structure.ok_or_else(|| root.error("there is no `struct` with a root feature"))?;
+    if let Some(second) = root.named("struct").flat_map(parts).nth(1) {
+        return Err(second.error("a feature model has one root, and this is a second"));
+    }
+    let mut waiting = vec![(top, None)];
+    while let Some((element, group)) = waiting.pop() {
+        let feature =
+            tree.feature(element.required("name")?, group).map_err(|error| element.place(error))?;
+        // The element says how the children are grouped; only under `and` may one be mandatory.
+        let [mandatory, other] = match element.name() {
+            "and" | "feature" => {
+                [Choice::All, Choice::ANY].map(|choice| tree.group(feature, choice))
+            }
+            "or" => [tree.group(feature, Choice::SOME); 2],
+            "alt" => [tree.group(feature, Choice::ONE); 2],
+            _ => return Err(element.unexpected("`and`, `or`, `alt` or `feature`")),
+        };
+        let first = waiting.len();
+        for child in parts(element) {
+            let is_mandatory = child
+                .attribute("mandatory")
+                .is_some_and(|value| value.eq_ignore_ascii_case("true"));
+            waiting.push((child, Some(if is_mandatory { mandatory } else { other })));
+        }
+        waiting[first..].reverse();
+    }
+    for rule in root.named("constraints").flat_map(parts) {
+        if rule.name() != "rule" {
+            return Err(rule.unexpected("a `rule`"));
+        }
+        let [guard] = operands(rule, tree.names(), 0)?;
+        tree.require(shallow(guard).map_err(|error| rule.place(error))?);
+    }
+    Ok(tree.finish())
+}
+
+/// The children that bear on the products.
+fn parts(element: Element) -> impl Iterator<Item = Element> {
+    let notes = ["description", "graphics", "attribute", "property", "tags"];
+    element.children().filter(move |child| !notes.contains(&child.name()))
+}
+
+fn formula(element: Element, names: &FeatureModel, depth: usize) -> Result<Guard> {
+    if depth > MAX_NESTING {
+        return Err(element.place(too_deep()));
+    }
+    Ok(match element.name() {
+        "var" => names.feature(element.text()).map_err(|error| element.place(error))?.into(),
+        "not" => operands(element, names, depth).map(|[a]| !a)?,
+        "imp" => operands(element, names, depth).map(|[a, b]| a.implies(b))?,
+        "eq" => operands(element, names, depth).map(|[a, b]| a.iff(b))?,
+        "conj" => Guard::all(chain(element, names, depth)?),
+        "disj" => Guard::any(chain(element, names, depth)?),
+        "atmost1" => {
+            let operands = parts(element).map(|part| formula(part, names, depth + 1));
+            Guard::Between(0, 1, operands.collect::<Result<_>>()?)
+        }
+        _ => {
+            return Err(
+                element.unexpected("`var`, `not`, `conj`, `disj`, `imp`, `eq` or `atmost1`")
+            );
+        }
+    })
+}
+
+fn operands<const N: usize>(
+    element: Element,
+    names: &FeatureModel,
+    depth: usize,
+) -> Result<[Guard; N]> {
+    let operands = parts(element).map(|part| formula(part, names, depth + 1));
+    operands.collect::<Result<Vec<_>>>()?.try_into().map_err(|found: Vec<_>| {
+        element.error(format!("`{}` has {} operands, but takes {N}", element.name(), found.len()))
+    })
+}
+
+/// FeatureIDE writes a long conjunction or disjunction as nested pairs, far deeper than a guard.
+fn chain(element: Element, names: &FeatureModel, depth: usize) -> Result<Vec<Guard>> {
+    let (mut waiting, mut operands) = (vec![element], Vec::new());
+    while let Some(next) = waiting.pop() {
+        if next.name() == element.name() {
+            waiting.extend(parts(next));
+        } else {
+            operands.push(formula(next, names, depth + 1)?);
+        }
+    }
+    operands.reverse();
+    Ok(operands)
+}

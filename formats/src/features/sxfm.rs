@@ -1,0 +1,128 @@
+//! SXFM, the format of SPLOT: an indented tree and clauses, as text inside XML.
+
+use fwa_model::syntax::{Scanner, composed, excerpt, unknown};
+use fwa_model::{Error, Feature, FeatureModel, Guard, Result};
+use indexmap::IndexMap;
+
+use super::tree::{Choice, Group, Tree, indentation};
+use crate::text::xml::Element;
+
+#[derive(Clone, Copy)]
+enum Node {
+    Feature(Feature),
+    Group(Group),
+}
+
+#[derive(Default)]
+struct Reader {
+    tree: Tree,
+    /// The lines above this one that it may stand under, with their indentation.
+    open: Vec<(usize, Node)>,
+    /// What constraints call the features; `None` if several have that id.
+    ids: IndexMap<String, Option<Feature>>,
+}
+
+pub fn read(root: Element) -> Result<FeatureModel> {
+    let mut reader = Reader::default();
+    let lines = |name| {
+        root.named(name).flat_map(Element::lines).filter(|(_, line)| !line.trim().is_empty())
+    };
+    for (at, line) in lines("feature_tree") {
+        reader.node(line).map_err(|error| root.source().at(at, error))?;
+    }
+    if reader.open.is_empty() {
+        return Err(root.error("there is no `feature_tree` with a root feature"));
+    }
+    for (at, line) in lines("constraints") {
+        let clause = reader.clause(line).map_err(|error| root.source().at(at, error))?;
+        reader.tree.require(clause);
+    }
+    Ok(reader.tree.finish())
+}
+
+impl Reader {
+    fn node(&mut self, line: &str) -> Result<()> {
+        let mut scanner = Scanner::new(line);
+        scanner.expect(":")?;
+        let marked = !line.trim_start()[1..].starts_with(char::is_whitespace);
+        let kind = if marked { scanner.word().to_ascii_lowercase() } else { String::new() };
+        let (indent, is_first) = (indentation(line), self.open.is_empty());
+        while self.open.pop_if(|(open, _)| *open >= indent).is_some() {}
+        let group = match (kind.as_str(), self.open.last().map(|&(_, node)| node)) {
+            ("r", None) if is_first => None,
+            ("g", Some(Node::Feature(parent))) => {
+                let group = self.tree.group(parent, cardinality(scanner.rest())?);
+                self.open.push((indent, Node::Group(group)));
+                return Ok(());
+            }
+            ("m", Some(Node::Feature(parent))) => Some(self.tree.group(parent, Choice::All)),
+            ("o", Some(Node::Feature(parent))) => Some(self.tree.group(parent, Choice::ANY)),
+            ("" | "m" | "o", Some(Node::Group(group))) => Some(group),
+            (_, None) => {
+                return Err(Error::input(
+                    "a tree has one root `:r`, with all else indented below it",
+                ));
+            }
+            (_, Some(Node::Feature(_))) => {
+                return Err(Error::input("below a feature, expected `:m`, `:o` or `:g`"));
+            }
+            (_, Some(Node::Group(_))) => {
+                return Err(Error::input("below a group, expected `: ` and a feature"));
+            }
+        };
+        let feature = self.feature(scanner.rest().trim_end(), group)?;
+        self.open.push((indent, Node::Feature(feature)));
+        Ok(())
+    }
+
+    /// Reads `Name(id)` or `Name`. A name that is taken gets its id, or else a number.
+    fn feature(&mut self, text: &str, group: Option<Group>) -> Result<Feature> {
+        let (name, id) =
+            text.strip_suffix(')').and_then(|rest| rest.rsplit_once('(')).unwrap_or((text, text));
+        let (name, id) = (if name.trim().is_empty() { id } else { name }.trim(), id.trim());
+        if name.is_empty() {
+            return Err(Error::input("this feature has no name"));
+        }
+        let names = self.tree.names();
+        let name = match names.find(name) {
+            None => name.into(),
+            Some(_) if id != name && !self.ids.contains_key(id) => format!("{name}({id})"),
+            Some(_) => format!("{name}({})", names.features().len() + 1),
+        };
+        let feature = self.tree.feature(&name, group)?;
+        self.ids
+            .entry(composed(id).into())
+            .and_modify(|shared| *shared = None)
+            .or_insert(Some(feature));
+        Ok(feature)
+    }
+
+    /// Reads `label: ~a or b`.
+    fn clause(&self, line: &str) -> Result<Guard> {
+        let (_, clause) = line
+            .split_once(':')
+            .ok_or_else(|| Error::input("expected a clause like `c1: ~a or b`"))?;
+        let words: Vec<_> = clause.split_whitespace().collect();
+        let literals = words.split(|word| word.eq_ignore_ascii_case("or")).map(|words| {
+            let literal = words.join(" ");
+            let id = literal.strip_prefix('~').unwrap_or(&literal).trim_start();
+            match self.ids.get(&*composed(id)) {
+                Some(&Some(feature)) if literal.starts_with('~') => Ok(!Guard::from(feature)),
+                Some(&Some(feature)) => Ok(feature.into()),
+                Some(None) => {
+                    Err(Error::input(format!("several features have the id `{}`", excerpt(id))))
+                }
+                None => Err(unknown("feature id", id, self.ids.keys().map(String::as_str))),
+            }
+        });
+        literals.collect::<Result<Vec<_>>>().map(Guard::any)
+    }
+}
+
+fn cardinality(text: &str) -> Result<Choice> {
+    let bounds =
+        text.trim_end().strip_suffix(']').and_then(|rest| rest.rsplit_once('[')?.1.split_once(','));
+    let (min, max) =
+        bounds.ok_or_else(|| Error::input("a group ends in its cardinality, like `[1,*]`"))?;
+    Choice::between(min, if max.trim() == "-1" { "*" } else { max })
+}

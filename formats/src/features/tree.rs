@@ -1,0 +1,96 @@
+//! What a feature tree means, whichever format drew it.
+
+use fwa_model::syntax::excerpt;
+use fwa_model::{Error, Feature, FeatureModel, Guard, Result};
+
+/// How many of a group's members a product has, if it has their parent.
+#[derive(Clone, Copy)]
+pub enum Choice {
+    All,
+    Between(u32, u32),
+}
+
+impl Choice {
+    pub const ANY: Self = Self::Between(0, u32::MAX);
+    pub const SOME: Self = Self::Between(1, u32::MAX);
+    pub const ONE: Self = Self::Between(1, 1);
+
+    /// From the two bounds as text; `*` is no upper bound.
+    pub fn between(min: &str, max: &str) -> Result<Self> {
+        let (min, max) = (min.trim(), max.trim());
+        match (min.parse(), if max == "*" { Ok(u32::MAX) } else { max.parse() }) {
+            (Ok(min), Ok(max)) if min <= max => Ok(Self::Between(min, max)),
+            _ => Err(Error::input(format!(
+                "`{}` to `{}` is no cardinality",
+                excerpt(min),
+                excerpt(max)
+            ))),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Group(usize);
+
+/// Features are declared in the order of the tree, which suits decision diagrams.
+#[derive(Default)]
+pub struct Tree {
+    names: FeatureModel,
+    groups: Vec<(Feature, Choice, Vec<Feature>)>,
+    roots: Vec<Feature>,
+    cross_tree: Vec<Guard>,
+}
+
+impl Tree {
+    /// The features so far, without constraints.
+    pub fn names(&self) -> &FeatureModel {
+        &self.names
+    }
+
+    /// Adds a member of a group, or else a root.
+    pub fn feature(&mut self, name: &str, group: Option<Group>) -> Result<Feature> {
+        if self.names.find(name).is_some() {
+            return Err(Error::input(format!("the feature `{}` is declared twice", excerpt(name))));
+        }
+        let feature = self.names.declare(name);
+        group.map_or(&mut self.roots, |Group(index)| &mut self.groups[index].2).push(feature);
+        Ok(feature)
+    }
+
+    pub fn group(&mut self, parent: Feature, choice: Choice) -> Group {
+        self.groups.push((parent, choice, Vec::new()));
+        Group(self.groups.len() - 1)
+    }
+
+    pub fn require(&mut self, constraint: Guard) {
+        self.cross_tree.push(constraint);
+    }
+
+    pub fn finish(self) -> FeatureModel {
+        let mut model = self.names;
+        self.roots.into_iter().for_each(|root| model.require(root.into()));
+        for (parent, choice, members) in self.groups {
+            let parent = || Guard::from(parent);
+            let members: Vec<_> = members.into_iter().map(Guard::from).collect();
+            let tie = if matches!(choice, Choice::All) { Guard::iff } else { Guard::implies };
+            members.iter().for_each(|member| model.require(tie(member.clone(), parent())));
+            let Choice::Between(min, max) = choice else { continue };
+            let size = members.len() as u32;
+            match (min, max >= size) {
+                // Editors save a group that has lost its last member; its parent is a leaf.
+                _ if size == 0 => {}
+                (0, true) => {}
+                (1, true) => model.require(parent().implies(Guard::any(members))),
+                _ => model.require(parent().implies(Guard::Between(min, max.min(size), members))),
+            }
+        }
+        self.cross_tree.into_iter().for_each(|constraint| model.require(constraint));
+        model
+    }
+}
+
+/// The column of a line's first word. A tab goes on to the next multiple of 8.
+pub fn indentation(line: &str) -> usize {
+    let blanks = line.chars().take_while(|c| c.is_whitespace());
+    blanks.fold(0, |column, c| if c == '\t' { column / 8 * 8 + 8 } else { column + 1 })
+}

@@ -1,0 +1,300 @@
+//! The Boolean level of the Universal Variability Language.
+
+mod lines;
+mod phrases;
+
+use std::path::PathBuf;
+
+use fwa_model::syntax::{excerpt, unknown};
+use fwa_model::{Error, Feature, FeatureModel, Result};
+use indexmap::IndexMap;
+
+use self::lines::{Line, Lines};
+use self::phrases::{Tokens, end, expected, is_name, reference, take, unsupported};
+use super::tree::{Choice, Group, Tree};
+use crate::text::{Files, Source};
+
+const MAX_IMPORT_DEPTH: usize = 32;
+/// A file counts once for each place that imports it, so these two stop a tree that doubles.
+const MAX_IMPORTS: usize = 1_000;
+const MAX_IMPORTED_BYTES: usize = 64 << 20;
+/// Each imported feature repeats the aliases that lead to it.
+const MAX_PREFIX: usize = 500;
+
+const SECTIONS: [&str; 5] = ["namespace", "include", "imports", "features", "constraints"];
+
+pub fn read(source: &Source, files: &mut Files) -> Result<FeatureModel> {
+    let mut family =
+        Family { files, tree: Tree::default(), chain: Vec::new(), imports: 0, bytes: 0 };
+    family.graft(source, "", None)?;
+    Ok(family.tree.finish())
+}
+
+/// What a file shares with those that it imports.
+struct Family<'a> {
+    files: &'a mut Files,
+    tree: Tree,
+    /// The files that are being read, each imported by the one before.
+    chain: Vec<PathBuf>,
+    imports: usize,
+    bytes: usize,
+}
+
+/// One file, whose features get a prefix.
+struct Reader<'a, 'files> {
+    family: &'a mut Family<'files>,
+    source: &'a Source,
+    prefix: &'a str,
+    /// The group that this file's root joins.
+    joins: Option<Group>,
+    root: Option<Feature>,
+    section: &'static str,
+    /// The lines of the tree that the next may stand under.
+    open: Vec<Open>,
+    /// By alias, those not yet placed in the tree, each with the place of its line.
+    imports: IndexMap<String, (usize, Source)>,
+    /// They wait for the whole tree, each with the token that gives its place.
+    constraints: Vec<(&'a str, Vec<&'a str>)>,
+}
+
+struct Open {
+    at: usize,
+    indent: usize,
+    /// The indentation of the lines below it, once there is one.
+    inner: Option<usize>,
+    node: Node,
+}
+
+#[derive(Clone, Copy)]
+enum Node {
+    Feature(Feature),
+    Group(Group),
+}
+
+impl Family<'_> {
+    /// Adds a file's tree and constraints, and returns its root.
+    fn graft(&mut self, source: &Source, prefix: &str, joins: Option<Group>) -> Result<Feature> {
+        self.chain.push(source.path.clone());
+        let (open, imports, constraints) = Default::default();
+        let reader = Reader {
+            family: self,
+            source,
+            prefix,
+            joins,
+            root: None,
+            section: "",
+            open,
+            imports,
+            constraints,
+        };
+        let root = reader.read()?;
+        self.chain.pop();
+        Ok(root)
+    }
+
+    /// An import lies in or below the importer's folder, so a cycle repeats a path as it is
+    /// spelt. One through links meets the limit on depth.
+    fn open(&mut self, path: PathBuf) -> Result<Source> {
+        if self.chain.contains(&path) {
+            return Err(Error::input(format!(
+                "imports form a cycle: {} imports itself",
+                path.display()
+            )));
+        }
+        let source = self.files.open(&path)?;
+        self.imports += 1;
+        self.bytes += source.text.len();
+        if self.chain.len() > MAX_IMPORT_DEPTH
+            || self.imports > MAX_IMPORTS
+            || self.bytes > MAX_IMPORTED_BYTES
+        {
+            return Err(Error::limit(format!(
+                "imports may nest {MAX_IMPORT_DEPTH} deep, and add up to {MAX_IMPORTS} files and {} MiB",
+                MAX_IMPORTED_BYTES >> 20
+            )));
+        }
+        Ok(source)
+    }
+}
+
+impl<'a> Reader<'a, '_> {
+    fn read(mut self) -> Result<Feature> {
+        let (source, prefix) = (self.source, self.prefix);
+        let mut lines = Lines::new(source);
+        while let Some(line) = lines.next()? {
+            self.line(&line).map_err(|error| source.on(line.tokens[0], error))?;
+        }
+        self.close(0)?;
+        let root = self.root.ok_or_else(|| {
+            source.whole(Error::input("there is no `features` section with a root"))
+        })?;
+        let Family { tree, files, .. } = self.family;
+        for (place, tokens) in self.constraints {
+            let guard = phrases::constraint(&tokens, &mut |name| {
+                tree.names().feature(&format!("{prefix}{name}"))
+            });
+            tree.require(guard.map_err(|error| source.on(place, error))?);
+        }
+        for (at, _) in self.imports.values() {
+            files.warn(
+                source,
+                Some(*at),
+                "this import is not placed in the tree, so it adds nothing",
+            );
+        }
+        Ok(root)
+    }
+
+    fn line(&mut self, line: &Line<'a>) -> Result<()> {
+        let tokens = &line.tokens[..];
+        let heading = SECTIONS.into_iter().find(|name| tokens[0].eq_ignore_ascii_case(name));
+        match (heading, self.section) {
+            // A feature may be called `Features`, but it is indented below the root or its section.
+            (Some(section), _) if line.indent == 0 || self.section.is_empty() => {
+                self.section = section;
+                if section == "namespace" { Ok(()) } else { end(&tokens[1..]) }
+            }
+            // Language levels only announce what a file may use; what it does use is checked.
+            (_, "include") if line.indent > 0 => Ok(()),
+            (_, "imports") if line.indent > 0 => self.import(tokens),
+            (_, "features") if line.indent > 0 => self.node(line),
+            (_, "constraints") => {
+                self.constraints.push((line.tokens[0], line.tokens.clone()));
+                Ok(())
+            }
+            _ => Err(unknown("section", tokens[0], SECTIONS)),
+        }
+    }
+
+    fn import(&mut self, mut tokens: Tokens) -> Result<()> {
+        let at = self.source.offset(tokens[0]);
+        let parts = reference(&mut tokens)?;
+        let alias =
+            if take(&mut tokens, "as") { reference(&mut tokens)? } else { parts.clone() }.join(".");
+        end(tokens)?;
+        if self.prefix.len() + alias.len() > MAX_PREFIX {
+            return Err(Error::limit(format!(
+                "the aliases of nested imports may add up to {MAX_PREFIX} bytes"
+            )));
+        }
+        let imported = self.family.open(self.source.relative(parts.join("/") + ".uvl"))?;
+        match self.imports.insert(alias, (at, imported)) {
+            Some(_) => Err(Error::input("two imports have this name")),
+            None => Ok(()),
+        }
+    }
+
+    /// Ends the lines that one of this indentation cannot stand under.
+    fn close(&mut self, indent: usize) -> Result<()> {
+        while let Some(closed) = self.open.pop_if(|open| open.indent >= indent) {
+            if let (Node::Group(_), None) = (closed.node, closed.inner) {
+                return Err(self
+                    .source
+                    .at(closed.at, Error::input("this group has no feature indented below it")));
+            }
+        }
+        Ok(())
+    }
+
+    fn node(&mut self, line: &Line<'a>) -> Result<()> {
+        self.close(line.indent)?;
+        let misaligned = |open: &mut Open| *open.inner.get_or_insert(line.indent) != line.indent;
+        if self.open.last_mut().is_some_and(misaligned) {
+            return Err(Error::input("this line's indentation matches none of the lines above it"));
+        }
+        let node = match self.open.last().map(|open| open.node) {
+            Some(Node::Feature(parent)) => {
+                Node::Group(self.family.tree.group(parent, choice(&line.tokens)?))
+            }
+            Some(Node::Group(group)) => Node::Feature(self.feature(line, Some(group))?),
+            None if self.root.is_some() => {
+                return Err(Error::input(
+                    "a model has one root, so this line must be indented below it",
+                ));
+            }
+            None => {
+                let root = self.feature(line, self.joins)?;
+                Node::Feature(*self.root.insert(root))
+            }
+        };
+        let at = self.source.offset(line.tokens[0]);
+        self.open.push(Open { at, indent: line.indent, inner: None, node });
+        Ok(())
+    }
+
+    fn feature(&mut self, line: &Line<'a>, group: Option<Group>) -> Result<Feature> {
+        let mut tokens = &line.tokens[..];
+        match tokens {
+            ["mandatory" | "optional" | "or" | "alternative"] | ["[", ..] => {
+                return Err(Error::input(
+                    "expected a feature, found a group; check the indentation",
+                ));
+            }
+            [kind, name, ..] if is_name(name) && !name.eq_ignore_ascii_case("cardinality") => {
+                if ["integer", "real", "string"]
+                    .iter()
+                    .any(|known| kind.eq_ignore_ascii_case(known))
+                {
+                    return Err(unsupported("typed features", &format!("{kind} {name}")));
+                }
+                take(&mut tokens, "boolean");
+            }
+            _ => {}
+        }
+        let names = reference(&mut tokens)?;
+        // With at most one instance, a feature is there or not, like any other.
+        if take(&mut tokens, "cardinality")
+            && !matches!(phrases::cardinality(&mut tokens)?, Choice::Between(1, 1))
+        {
+            return Err(unsupported("feature cardinalities other than [1..1]", &names.join(".")));
+        }
+        for constraint in phrases::attributes(&mut tokens) {
+            self.constraints
+                .push((constraint.first().unwrap_or(&line.tokens[0]), constraint.to_vec()));
+        }
+        end(tokens)?;
+        let name = format!("{}{}", self.prefix, names.join("."));
+        match names.split_last() {
+            Some((_, alias @ [_, ..])) => self.place_import(&alias.join("."), &name, group),
+            _ => self.family.tree.feature(&name, group),
+        }
+    }
+
+    fn place_import(&mut self, alias: &str, name: &str, group: Option<Group>) -> Result<Feature> {
+        let Some((_, imported)) = self.imports.shift_remove(alias) else {
+            return Err(Error::input(format!(
+                "`{}` is not imported, or is already placed in the tree",
+                excerpt(alias)
+            )));
+        };
+        let root = self.family.graft(&imported, &format!("{}{alias}.", self.prefix), group)?;
+        let names = self.family.tree.names();
+        if names.find(name) != Some(root) {
+            let root = excerpt(names.name(root));
+            return Err(Error::input(format!(
+                "only an import's root can be placed in the tree: `{root}`"
+            )));
+        }
+        Ok(root)
+    }
+}
+
+fn choice(mut tokens: Tokens) -> Result<Choice> {
+    let named = [
+        ("mandatory", Choice::All),
+        ("optional", Choice::ANY),
+        ("or", Choice::SOME),
+        ("alternative", Choice::ONE),
+    ];
+    let choice = match named.into_iter().find(|(name, _)| take(&mut tokens, name)) {
+        Some((_, choice)) => choice,
+        None if tokens.first() == Some(&"[") => phrases::cardinality(&mut tokens)?,
+        None => {
+            return Err(expected(
+                "`mandatory`, `optional`, `or`, `alternative` or a cardinality",
+                tokens,
+            ));
+        }
+    };
+    end(tokens).map(|()| choice)
+}

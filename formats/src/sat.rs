@@ -1,0 +1,102 @@
+//! Whether some valid product satisfies a guard.
+
+use std::cell::Cell;
+
+use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
+use fwa_model::cnf::{Cnf, Literal};
+use fwa_model::{Error, FeatureModel, Guard, Product, Result};
+use rustc_hash::FxHashSet;
+
+/// The decisions that one question may take, beyond one for each variable.
+const MAX_STEPS: usize = 2_000_000;
+const PRODUCTS_KEPT: usize = 64;
+/// Each question leaves clauses behind, and after this many a fresh solver is cheaper.
+const STALE_CLAUSES: usize = 2_000;
+
+pub struct Products<'a> {
+    features: &'a FeatureModel,
+    /// Made for the first question that needs it.
+    search: Option<Search>,
+    /// Earlier answers, which settle most later questions.
+    found: Vec<Product>,
+    empty: FxHashSet<Guard>,
+}
+
+struct Search {
+    cnf: Cnf,
+    solver: Solver<Steps>,
+    /// How many of the clauses the solver has, and how many are the feature model's.
+    loaded: usize,
+    own: usize,
+}
+
+struct Steps(Cell<usize>);
+
+impl Callbacks for Steps {
+    fn stop(&self) -> bool {
+        self.0.replace(self.0.get().saturating_sub(1)) == 0
+    }
+}
+
+impl<'a> Products<'a> {
+    pub fn new(features: &'a FeatureModel) -> Self {
+        Self { features, search: None, found: Vec::new(), empty: FxHashSet::default() }
+    }
+
+    pub fn any(&mut self, guard: &Guard) -> Result<bool> {
+        if self.found.iter().any(|product| guard.holds(product)) {
+            return Ok(true);
+        }
+        if self.empty.contains(guard) {
+            return Ok(false);
+        }
+        self.search.take_if(|search| search.loaded > 2 * search.own + STALE_CLAUSES);
+        let search = match &mut self.search {
+            Some(search) => search,
+            none => none.insert(Search::new(self.features)?),
+        };
+        if !search.solve(guard)? {
+            self.empty.insert(guard.clone());
+            return Ok(false);
+        }
+        let values = self.features.features().zip(search.solver.get_model());
+        self.found.truncate(PRODUCTS_KEPT - 1);
+        self.found.insert(
+            0,
+            values
+                .filter(|&(_, &value)| value == lbool::TRUE)
+                .map(|(feature, _)| feature)
+                .collect(),
+        );
+        Ok(true)
+    }
+}
+
+impl Search {
+    fn new(features: &FeatureModel) -> Result<Self> {
+        let cnf = Cnf::new(features)?;
+        let solver = Solver::new(SolverOpts::default(), Steps(Cell::new(0)));
+        Ok(Self { own: cnf.clauses().len(), cnf, solver, loaded: 0 })
+    }
+
+    fn solve(&mut self, guard: &Guard) -> Result<bool> {
+        let Self { cnf, solver, loaded, .. } = self;
+        let holds = guard.fold(cnf)?;
+        let lit = |solver: &mut Solver<Steps>, literal: Literal| {
+            Lit::new(solver.var_of_int(literal.variable() as u32), literal.value())
+        };
+        for clause in &cnf.clauses()[*loaded..] {
+            let mut clause = clause.iter().map(|&literal| lit(solver, literal)).collect();
+            solver.add_clause_reuse(&mut clause);
+        }
+        *loaded = cnf.clauses().len();
+        solver.cb().0.set(MAX_STEPS + cnf.variables());
+        let assumption = lit(solver, holds);
+        match solver.solve_limited(&[assumption]) {
+            outcome if outcome == lbool::UNDEF => Err(Error::limit(format!(
+                "telling whether this can hold takes over {MAX_STEPS} steps of the SAT solver"
+            ))),
+            outcome => Ok(outcome == lbool::TRUE),
+        }
+    }
+}
