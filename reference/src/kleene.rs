@@ -1,7 +1,5 @@
 //! Floyd–Warshall–Kleene, for a semiring that has no algorithm of its own here.
 
-use std::convert::Infallible;
-
 use fwa_model::{Omega, Product, Semiring};
 
 use crate::graph::Graph;
@@ -10,8 +8,11 @@ use crate::{Projection, Reference};
 impl<K: Semiring> Reference<'_, K> {
     /// |F| for one product, over any semiring: the sum of all accepting paths, the empty one too.
     pub fn reach(&self, product: &Product) -> K {
-        let Ok(sum) = self.project(product, |p| reach(p, false, K::clone, &unlimited));
-        sum
+        self.project(product, |projection| {
+            let paths = Closure::new(projection);
+            let arrivals = paths.accepting(projection).map(|goal| paths.arriving(projection, goal));
+            arrivals.fold(K::zero(), |sum, arrival| sum.plus(&arrival))
+        })
     }
 }
 
@@ -19,30 +20,13 @@ impl<K: Omega> Reference<'_, K> {
     /// ‖F‖ for one product, over any ω-algebra: the sum of all accepting lassos.
     pub fn buchi(&self, product: &Product) -> K::Vector {
         self.project(product, |projection| {
-            let Ok(paths) = Closure::new(projection, K::clone, &unlimited);
+            let paths = Closure::new(projection);
             paths.accepting(projection).fold(K::never(), |sum, goal| {
-                let stem = paths.arriving(projection, goal, false);
+                let stem = paths.arriving(projection, goal);
                 K::either(&sum, &stem.act(&paths.sums[goal][goal].omega()))
             })
         })
     }
-}
-
-fn unlimited(_bytes: usize) -> Result<(), Infallible> {
-    Ok(())
-}
-
-/// The sum of the accepting paths, with each weight changed by `weigh`. `reserve` is called
-/// regularly, with the bytes about to be allocated, and may end the work.
-pub(crate) fn reach<K: Semiring, E>(
-    projection: &Projection<K>,
-    nonempty: bool,
-    weigh: impl Fn(&K) -> K,
-    reserve: &dyn Fn(usize) -> Result<(), E>,
-) -> Result<K, E> {
-    let paths = Closure::new(projection, weigh, reserve)?;
-    let arrivals = paths.accepting(projection).map(|g| paths.arriving(projection, g, nonempty));
-    Ok(arrivals.fold(K::zero(), |sum, arrival| sum.plus(&arrival)))
 }
 
 /// The sums of the nonempty paths between the states that matter.
@@ -52,19 +36,14 @@ struct Closure<K> {
 }
 
 impl<K: Semiring> Closure<K> {
-    fn new<E>(
-        projection: &Projection<K>,
-        weigh: impl Fn(&K) -> K,
-        reserve: &dyn Fn(usize) -> Result<(), E>,
-    ) -> Result<Self, E> {
-        let Graph { edges } = projection.graph(|w| Some(weigh(w))).trim(|s| projection.accepts(s));
+    fn new(projection: &Projection<K>) -> Self {
+        let Graph { edges } = projection.graph(Some).trim(|s| projection.accepts(s));
         let mut states: Vec<_> = edges.iter().flatten().map(|edge| edge.0).collect();
         states.extend(projection.initial());
         states.sort_unstable();
         states.dedup();
 
         let (n, zero) = (states.len(), K::zero());
-        reserve(n * n * size_of::<K>())?;
         let mut sums = vec![vec![zero.clone(); n]; n];
         for (row, &state) in sums.iter_mut().zip(&states) {
             for (target, weight) in &edges[state] {
@@ -76,14 +55,13 @@ impl<K: Semiring> Closure<K> {
         for k in 0..n {
             let (loops, onward) = (sums[k][k].star(), sums[k].clone());
             for row in sums.iter_mut().filter(|row| row[k] != zero) {
-                reserve(0)?;
                 let through = row[k].times(&loops);
                 for (sum, rest) in row.iter_mut().zip(&onward).filter(|(_, rest)| **rest != zero) {
                     *sum = sum.plus(&through.times(rest));
                 }
             }
         }
-        Ok(Self { states, sums })
+        Self { states, sums }
     }
 
     fn accepting(&self, projection: &Projection<K>) -> impl Iterator<Item = usize> {
@@ -91,11 +69,11 @@ impl<K: Semiring> Closure<K> {
     }
 
     /// The sum of the paths from the initial states to the state at a place.
-    fn arriving(&self, projection: &Projection<K>, goal: usize, nonempty: bool) -> K {
+    fn arriving(&self, projection: &Projection<K>, goal: usize) -> K {
         projection.initial().iter().fold(K::zero(), |sum, initial| {
             let start = self.states.partition_point(|state| state < initial);
             let sum = sum.plus(&self.sums[start][goal]);
-            if start == goal && !nonempty { sum.plus(&K::one()) } else { sum }
+            if start == goal { sum.plus(&K::one()) } else { sum }
         })
     }
 }

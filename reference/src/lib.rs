@@ -26,7 +26,7 @@ mod replay;
 mod semiring;
 mod table;
 
-pub use products::products;
+pub use products::{products, products_over};
 pub use projection::{Projection, Reference};
 pub use replay::Walk;
 pub use semiring::Textbook;

@@ -12,7 +12,16 @@ const PATIENCE: usize = 50_000_000;
 /// Fails with [`ErrorKind::Limit`](fwa_model::ErrorKind::Limit) if there are more than 2^22, or
 /// if the feature model is too hard for a plain search. A model with no product is bad input.
 pub fn products<K>(automaton: &Automaton<K>, limits: &Limits) -> Result<Vec<Product>> {
-    let (model, mentioned) = (automaton.features(), automaton.mentioned());
+    products_over(automaton.features(), &automaton.mentioned(), limits)
+}
+
+/// Like [`products`], for any features, given in order of declaration.
+#[doc(hidden)]
+pub fn products_over(
+    model: &FeatureModel,
+    mentioned: &[Feature],
+    limits: &Limits,
+) -> Result<Vec<Product>> {
     let refuse = |cause: &str| {
         Err(Error::limit(format!(
             "{cause} for the reference engine, which solves one product at a time \
@@ -45,7 +54,7 @@ pub fn products<K>(automaton: &Automaton<K>, limits: &Limits) -> Result<Vec<Prod
             if mentioned.len() <= MOST_FEATURES {
                 search.effort = 0;
             } else if products.len() > 1 << MOST_FEATURES
-                || products.len().is_power_of_two() && search.free(&mentioned) > MOST_FEATURES
+                || products.len().is_power_of_two() && search.free(mentioned) > MOST_FEATURES
             {
                 return refuse("the family is too large");
             }

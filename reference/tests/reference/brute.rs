@@ -95,7 +95,8 @@ fn energies_agree_with_the_closure() {
     let starts = ["least", "from=4", "from=5"];
     let problems = ["", "nonempty", "buchi"].map(|p| starts.map(|start| format!("{p} {start}")));
     let bounded = |asked: &String| [asked.clone(), format!("{asked} capacity=8")];
-    let questions: Vec<_> = problems.iter().flatten().flat_map(bounded).collect();
+    let functions = ["", "nonempty"].map(String::from);
+    let questions: Vec<_> = problems.iter().flatten().chain(&functions).flat_map(bounded).collect();
     agree::<Energy>(&weights, &questions.iter().map(String::as_str).collect::<Vec<_>>());
 }
 

@@ -56,6 +56,16 @@ impl Energy {
         &self.0
     }
 
+    /// The function with these rising pieces, each as [`Piece::bound`] and [`Piece::affine`] give
+    /// it. The caller answers for its being an energy function.
+    #[doc(hidden)]
+    pub fn from_pieces(pieces: Vec<(Bound, Option<(Number, Number)>)>) -> Self {
+        let affine = |(slope, offset)| Line::Affine { slope, offset };
+        let piece =
+            |(from, line): (_, Option<_>)| Piece::new(from, line.map_or(Line::Infinite, affine));
+        Self::normal(pieces.into_iter().map(piece))
+    }
+
     fn normal(pieces: impl IntoIterator<Item = Piece>) -> Self {
         Self(piece::normal_form(pieces).into())
     }

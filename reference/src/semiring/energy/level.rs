@@ -40,8 +40,9 @@ impl Level {
 
 /// An initial energy, and the range around it in which no comparison so far would turn.
 pub struct Probe {
-    /// Nothing stands for an energy above every number that matters.
-    x: Option<Number>,
+    /// An open bound stands for an energy just above its number, and nothing for one above every
+    /// number that matters.
+    x: Option<Bound>,
     /// What a full store holds.
     pub full: Level,
     pub from: Bound,
@@ -49,20 +50,20 @@ pub struct Probe {
 }
 
 impl Probe {
-    pub fn new(x: Option<Number>, capacity: Option<&Number>) -> Self {
+    pub fn new(x: Option<Bound>, capacity: Option<&Number>) -> Self {
         let full = capacity.map_or(Level::Plenty, Level::constant);
         Self { x, full, from: Bound::closed(Number::ZERO), until: None }
     }
 
     /// A probe whose initial energy is a level of this one.
     pub fn nested(&self, level: &Level) -> Self {
-        let x = self.amount(level).finite().cloned();
+        let x = self.amount(level).finite().cloned().map(Bound::closed);
         Self { full: self.full.clone(), ..Self::new(x, None) }
     }
 
     pub fn amount(&self, level: &Level) -> Extended {
         match (level, &self.x) {
-            (Level::Finite { slope, offset }, Some(x)) => (&(slope * x) + offset).into(),
+            (Level::Finite { slope, offset }, Some(x)) => (&(slope * x.at()) + offset).into(),
             (Level::Finite { slope, offset }, None) if *slope == Number::ZERO => {
                 offset.clone().into()
             }
@@ -80,7 +81,8 @@ impl Probe {
             return b.cmp(d);
         }
         let turn = &(d - b) / &(a - c);
-        let side = self.x.as_ref().map_or(Ordering::Greater, |x| x.cmp(&turn));
+        let side =
+            self.x.as_ref().map_or(Ordering::Greater, |x| x.cmp(&Bound::closed(turn.clone())));
         let edge =
             |open| if open { Bound::open(turn.clone()) } else { Bound::closed(turn.clone()) };
         if side.is_ge() && edge(side.is_gt()) > self.from {

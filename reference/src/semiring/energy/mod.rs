@@ -5,11 +5,11 @@ mod replay;
 mod search;
 
 use fwa_model::semiring::Bound;
-use fwa_model::{Energy, InitialEnergy, Number, Problem, Question, Result, Semiring};
+use fwa_model::{Energy, InitialEnergy, Number, Problem, Question, Result};
 use fwa_model::{Threshold, Value};
 
 use crate::replay::Verdict;
-use crate::{Projection, Textbook, Walk, kleene};
+use crate::{Projection, Textbook, Walk};
 use level::{Level, Probe};
 use search::Search;
 
@@ -17,11 +17,11 @@ impl Textbook for Energy {
     fn answer(projection: &Projection<Self>, question: &Question) -> Result<Value> {
         let Question { problem, nonempty, ref initial_energy, .. } = *question;
         let capacity = question.capacity.as_ref();
-        if problem == Problem::Reach && initial_energy.is_none() {
-            return function(projection, nonempty, capacity).map(Value::Function);
-        }
         let search =
             Search { projection, graph: projection.graph(Some).trim(|s| projection.accepts(s)) };
+        if problem == Problem::Reach && initial_energy.is_none() {
+            return function(&search, nonempty, capacity).map(Value::Function);
+        }
         let rounds = (problem == Problem::Buchi).then(|| search.rounds());
         let succeeds = |probe: &mut Probe, start: Level| match &rounds {
             Some(rounds) => runs_forever(&search, rounds, probe, start),
@@ -85,7 +85,7 @@ fn least(
     let mut high: Option<Bound> = None;
     let mut x = Some(Number::ZERO);
     loop {
-        let mut probe = Probe::new(x, capacity);
+        let mut probe = Probe::new(x.map(Bound::closed), capacity);
         if succeeds(&mut probe)? {
             high = Some(probe.from);
         } else if let Some(until) = probe.until {
@@ -104,13 +104,22 @@ fn least(
     }
 }
 
-/// The one answer that is no number, and so is built with the semiring's own operations.
-fn function(
-    projection: &Projection<Energy>,
-    nonempty: bool,
-    capacity: Option<&Number>,
-) -> Result<Energy> {
-    let stored = |weight: &Energy| capacity.map_or_else(|| weight.clone(), |c| weight.capped(c));
-    let paths = kleene::reach(projection, nonempty, stored, &|bytes| projection.reserve(bytes))?;
-    Ok(stored(&Energy::one()).times(&paths))
+/// The most energy on arrival as a function, swept from 0 upwards one probe's range at a time.
+fn function(search: &Search, nonempty: bool, capacity: Option<&Number>) -> Result<Energy> {
+    let mut pieces = Vec::new();
+    let mut next = Some(Bound::closed(Number::ZERO));
+    while let Some(from) = next {
+        search.projection.check()?;
+        let mut probe = Probe::new(Some(from.clone()), capacity);
+        match arrival(search, &mut probe, Level::X, nonempty, false)? {
+            Some(Level::Finite { slope, offset }) => pieces.push((from, Some((slope, offset)))),
+            Some(Level::Plenty) => {
+                pieces.push((from, None));
+                break;
+            }
+            None => {}
+        }
+        next = probe.until;
+    }
+    Ok(Energy::from_pieces(pieces))
 }
