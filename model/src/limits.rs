@@ -76,6 +76,13 @@ impl Limits {
         Self { timeout: Some(timeout), ..self }
     }
 
+    /// The same limits for a step that may take at most this long from now.
+    #[doc(hidden)]
+    pub fn within(&self, time: Duration) -> Self {
+        let end = self.start.elapsed().saturating_add(time);
+        self.clone().timeout(self.timeout.map_or(end, |timeout| timeout.min(end)))
+    }
+
     /// Gives up when the whole process would hold more than this many bytes.
     pub fn max_memory(self, bytes: u64) -> Self {
         Self { memory: Some(bytes), next_poll: Arc::default(), ..self }

@@ -1,0 +1,147 @@
+//! A result under check, with its names looked up and its guards read.
+
+use std::collections::BTreeSet;
+
+use fwa_model::summary::{Decision, Summary};
+use fwa_model::syntax::excerpt;
+use fwa_model::{Error, Feature, FeatureModel, Guard, Product, Result};
+
+use super::report::{Checked, Mismatch};
+
+/// The rows of a decision table. Each refers to earlier ones only, and the last is the root.
+pub type Rows = [Decision<Feature>];
+
+pub struct Claim<'a> {
+    pub model: &'a FeatureModel,
+    pub summary: &'a Summary,
+    /// All are there, unless the diagram is.
+    pub guards: Vec<Option<Guard>>,
+    pub examples: Vec<Product>,
+    pub diagram: Option<Vec<Decision<Feature>>>,
+}
+
+impl<'a> Claim<'a> {
+    pub fn read(model: &'a FeatureModel, summary: &'a Summary) -> Result<Self> {
+        let (mut guards, mut examples) = (Vec::new(), Vec::new());
+        for class in &summary.classes {
+            let refuse = |part: &str, cause: &str| {
+                let value = excerpt(&class.value);
+                Error::input(format!("in the result, the {part} of the class `{value}`: {cause}"))
+            };
+            if class.guard.is_none() && summary.diagram.is_none() {
+                let cause = "it is null, and there is no diagram; solve again with --diagram";
+                return Err(refuse("guard", cause));
+            }
+            let guard = class.guard.as_deref().map(|text| model.guard(text)).transpose();
+            guards.push(guard.map_err(|error| refuse("guard", error.message()))?);
+            let example = model.product(&class.example);
+            examples.push(example.map_err(|error| refuse("example", error.message()))?);
+        }
+        let refuse = |cause: &str| Error::input(format!("in the result's diagram: {cause}"));
+        let row = |row: &Decision<String>| match *row {
+            Decision::Leaf { class } => Ok(Decision::Leaf { class }),
+            Decision::Test { ref feature, without, with } => {
+                let feature = model.feature(feature).map_err(|error| refuse(error.message()))?;
+                Ok(Decision::Test { feature, without, with })
+            }
+        };
+        let diagram: Option<Vec<_>> =
+            summary.diagram.as_ref().map(|rows| rows.iter().map(row).collect()).transpose()?;
+        if diagram.as_ref().is_some_and(|rows| !well_formed(rows, guards.len())) {
+            return Err(refuse("it is empty, or a row refers to no earlier row or to no class"));
+        }
+        Ok(Self { model, summary, guards, examples, diagram })
+    }
+
+    pub fn classes(&self) -> std::ops::Range<usize> {
+        0..self.guards.len()
+    }
+
+    pub fn value(&self, class: usize) -> &'a str {
+        &self.summary.classes[class].value
+    }
+
+    /// A fault of one class.
+    pub fn fault(&self, class: usize, what: &str) -> Mismatch {
+        Mismatch::new(format!("the class `{}` {what}", excerpt(self.value(class))))
+    }
+
+    /// The features on which a product's class depends.
+    pub fn features(&self) -> BTreeSet<Feature> {
+        let mut features = BTreeSet::new();
+        match &self.diagram {
+            Some(rows) => features.extend(rows.iter().filter_map(tested)),
+            None => (self.guards.iter().flatten())
+                .for_each(|guard| guard.for_each_feature(&mut |f| _ = features.insert(f))),
+        }
+        features
+    }
+
+    /// The class of a product, once the audit has shown that it has just one.
+    pub fn class_of(&self, product: &Product) -> Option<usize> {
+        let Some(rows) = &self.diagram else {
+            return self.guards.iter().flatten().position(|guard| guard.holds(product));
+        };
+        let mut row = rows.len() - 1;
+        loop {
+            row = match rows[row] {
+                Decision::Leaf { class } => return class,
+                Decision::Test { feature, with, .. } if product.has(feature) => with,
+                Decision::Test { without, .. } => without,
+            };
+        }
+    }
+
+    /// The class of a valid product, on which the diagram and all guards must agree.
+    pub fn only_class_of(&self, product: &Product) -> Checked<usize> {
+        let Some(class) = self.class_of(product) else {
+            return Err(Mismatch::new("a product is in no class").at(product, self.model).into());
+        };
+        let disagrees = |&other: &usize| {
+            self.guards[other].as_ref().is_some_and(|g| g.holds(product) != (other == class))
+        };
+        let Some(culprit) = self.classes().find(disagrees) else { return Ok(class) };
+        let fault = if culprit == class {
+            "has a guard that leaves out one of its products".into()
+        } else {
+            format!("has a guard that takes in a product of `{}`", excerpt(self.value(class)))
+        };
+        Err(self.fault(culprit, &fault).at(product, self.model).into())
+    }
+
+    /// Whether it is plain, without a solver, that the valid products of a cube are in a class.
+    pub fn plainly_in(&self, cube: &[Option<bool>], class: usize) -> bool {
+        if self.guards[class].as_ref().is_some_and(|guard| guard.decide(cube) == Some(true)) {
+            return true;
+        }
+        let Some(rows) = &self.diagram else { return false };
+        let (mut seen, mut stack) = (vec![false; rows.len()], vec![rows.len() - 1]);
+        while let Some(row) = stack.pop() {
+            match rows[row] {
+                _ if std::mem::replace(&mut seen[row], true) => {}
+                Decision::Leaf { class: Some(other) } if other != class => return false,
+                Decision::Leaf { .. } => {}
+                Decision::Test { feature, without, with } => match cube[feature.index()] {
+                    Some(selected) => stack.push(if selected { with } else { without }),
+                    None => stack.extend([without, with]),
+                },
+            }
+        }
+        true
+    }
+}
+
+pub fn tested(row: &Decision<Feature>) -> Option<Feature> {
+    match row {
+        Decision::Test { feature, .. } => Some(*feature),
+        Decision::Leaf { .. } => None,
+    }
+}
+
+pub fn well_formed(rows: &Rows, classes: usize) -> bool {
+    let fits = |(index, row): (usize, &Decision<Feature>)| match *row {
+        Decision::Test { without, with, .. } => without.max(with) < index,
+        Decision::Leaf { class } => class.is_none_or(|class| class < classes),
+    };
+    !rows.is_empty() && rows.iter().enumerate().all(fits)
+}

@@ -1,0 +1,171 @@
+//! All that is asked of Z3: is there a valid product for which this formula holds?
+
+use std::cell::Cell;
+use std::time::Duration;
+
+use fwa_model::summary::Decision;
+use fwa_model::{Error, Feature, FeatureModel, Guard, Limits, Logic, Product, Result};
+use z3::ast::Bool;
+use z3::{Params, SatResult, Solver};
+
+use super::claim::Rows;
+
+/// A solver that is kept between checks, because making one costs as much as a hundred queries.
+pub struct Z3 {
+    solver: Solver,
+    timeout: Cell<Option<Duration>>,
+}
+
+impl Z3 {
+    pub fn new() -> Self {
+        Self {
+            solver: Solver::new_for_logic("QF_FD").unwrap_or_default(),
+            timeout: Cell::new(None),
+        }
+    }
+
+    /// Z3 takes a time for each query and not a deadline, and is slow to take a new one.
+    fn allow(&self, time: Option<Duration>) {
+        let near = |(a, b): (Duration, Duration)| a.abs_diff(b) <= b / 4;
+        if time != self.timeout.get() && !time.zip(self.timeout.get()).is_some_and(near) {
+            let milliseconds = time.and_then(|time| u32::try_from(time.as_millis() + 1).ok());
+            let mut params = Params::new();
+            params.set_u32("timeout", milliseconds.unwrap_or(u32::MAX));
+            self.solver.set_params(&params);
+            self.timeout.set(time);
+        }
+    }
+}
+
+/// Z3 with one feature model asserted, until this is dropped.
+pub struct Prover<'a> {
+    z3: &'a Z3,
+    features: Vec<Bool>,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(z3: &'a Z3, model: &FeatureModel) -> Result<Self> {
+        z3.solver.push();
+        let features = model.features().map(|f| Bool::new_const(f.index() as u32)).collect();
+        let prover = Self { z3, features };
+        for constraint in model.constraints() {
+            z3.solver.assert(prover.guard(constraint)?);
+        }
+        Ok(prover)
+    }
+
+    pub fn guard(&self, guard: &Guard) -> Result<Bool> {
+        guard.fold(&mut Terms(&self.features))
+    }
+
+    /// Holds for the products that a table leads to a wanted leaf.
+    pub fn table(&self, rows: &Rows, wanted: impl Fn(Option<usize>) -> bool) -> Bool {
+        // Nothing stands for false, which most rows of a large table are.
+        let mut terms: Vec<Option<Bool>> = Vec::with_capacity(rows.len());
+        for row in rows {
+            terms.push(match *row {
+                Decision::Leaf { class } => wanted(class).then(|| Bool::from_bool(true)),
+                Decision::Test { feature, without, with } => {
+                    let selected = &self.features[feature.index()];
+                    match (&terms[without], &terms[with]) {
+                        (without, with) if without == with => with.clone(),
+                        (Some(without), Some(with)) => Some(selected.ite(with, without)),
+                        (Some(without), None) => Some(!selected & without),
+                        (None, with) => with.as_ref().map(|with| selected & with),
+                    }
+                }
+            });
+        }
+        terms.pop().flatten().unwrap_or_else(|| Bool::from_bool(false))
+    }
+
+    pub fn literal(&self, feature: Feature, selected: bool) -> Bool {
+        let variable = &self.features[feature.index()];
+        if selected { variable.clone() } else { !variable }
+    }
+
+    /// A variable that implies the formula, for use in many calls of [`assuming`](Self::assuming).
+    pub fn name(&self, formula: &Bool) -> Bool {
+        let name = Bool::fresh_const("name");
+        self.z3.solver.assert(name.implies(formula));
+        name
+    }
+
+    /// A valid product for which the formula holds, if there is one.
+    pub fn find(&self, formula: &Bool, limits: &Limits) -> Result<Option<Product>> {
+        if formula.as_bool() == Some(false) {
+            return Ok(None);
+        }
+        self.z3.solver.push();
+        self.z3.solver.assert(formula);
+        let found = self.assuming(&[], limits);
+        self.z3.solver.pop(1);
+        found
+    }
+
+    /// A valid product for which all these literals hold, if there is one.
+    pub fn assuming(&self, literals: &[Bool], limits: &Limits) -> Result<Option<Product>> {
+        limits.check("asking Z3")?;
+        self.z3.allow(limits.remaining());
+        let solver = &self.z3.solver;
+        let outcome = solver.check_assumptions(literals);
+        if outcome == SatResult::Unsat {
+            return Ok(None);
+        }
+        let Some(model) = (outcome == SatResult::Sat).then(|| solver.get_model()).flatten() else {
+            limits.check("asking Z3")?;
+            let reason = solver.get_reason_unknown().unwrap_or_default();
+            return Err(Error::limit(format!("Z3 gave no answer ({reason})")));
+        };
+        let selected = |&index: &usize| {
+            model.eval(&self.features[index], true).and_then(|value| value.as_bool()) == Some(true)
+        };
+        Ok(Some((0..self.features.len()).filter(selected).map(Feature::new).collect()))
+    }
+
+    /// A valid product for which most of these literals hold. Later ones are given up first.
+    pub fn near(&self, mut literals: Vec<Bool>, limits: &Limits) -> Result<Option<Product>> {
+        loop {
+            if let Some(product) = self.assuming(&literals, limits)? {
+                return Ok(Some(product));
+            }
+            let core = self.z3.solver.get_unsat_core();
+            let Some(last) = literals.iter().rposition(|literal| core.contains(literal)) else {
+                return Ok(None);
+            };
+            literals.remove(last);
+        }
+    }
+}
+
+impl Drop for Prover<'_> {
+    fn drop(&mut self) {
+        self.z3.solver.pop(1);
+    }
+}
+
+struct Terms<'a>(&'a [Bool]);
+
+impl Logic for Terms<'_> {
+    type Term = Bool;
+
+    fn constant(&mut self, value: bool) -> Result<Bool> {
+        Ok(Bool::from_bool(value))
+    }
+
+    fn feature(&mut self, feature: Feature) -> Result<Bool> {
+        Ok(self.0[feature.index()].clone())
+    }
+
+    fn not(&mut self, term: Bool) -> Result<Bool> {
+        Ok(!term)
+    }
+
+    fn all(&mut self, terms: Vec<Bool>) -> Result<Bool> {
+        Ok(Bool::and(&terms))
+    }
+
+    fn any(&mut self, terms: Vec<Bool>) -> Result<Bool> {
+        Ok(Bool::or(&terms))
+    }
+}
