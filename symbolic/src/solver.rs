@@ -50,7 +50,7 @@ impl Method {
 #[derive(Clone, Debug, Default)]
 pub struct Solver {
     method: Method,
-    settings: Settings,
+    pub(crate) settings: Settings,
 }
 
 impl Solver {
@@ -114,6 +114,20 @@ impl Solver {
         question: &Question,
     ) -> Result<Vec<Solution<Value>>> {
         self.run(automaton, true).answer(automaton, question)
+    }
+
+    /// The solution made of values that were found elsewhere, as for [`Partition::from_rows`].
+    /// Its statistics name no method of ours.
+    #[doc(hidden)]
+    pub fn gather<K: Weight>(
+        &self,
+        automaton: &Automaton<K>,
+        question: &Question,
+        rows: Vec<(&fwa_model::Product, &Value)>,
+    ) -> Result<Solution<Value>> {
+        let partition = Partition::from_rows(&self.family(automaton)?, rows)?;
+        let statistics = Statistics::new(&partition, Method::Auto, 0, Duration::ZERO);
+        Ok(Solution { partition, semiring: K::NAME.into(), problem: question.problem, statistics })
     }
 
     /// The family of an automaton's products, under this solver's limits.
