@@ -68,9 +68,6 @@ impl Model {
     }
 
     pub(crate) fn load(source: Source, options: &Options, mut files: Files) -> Result<Self> {
-        if source.text.trim().is_empty() {
-            return Err(source.whole(Error::input("the file is empty")));
-        }
         let mut draft = automata::read(&source, options, &mut files)?;
         let (features, guards) = resolve_features(&source, &mut draft, options, &mut files)?;
         choose_states(&source, &mut draft, options)?;

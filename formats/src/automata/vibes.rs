@@ -1,13 +1,16 @@
 //! VIBeS XML: featured transition systems, and usage models.
 
 use fwa_model::syntax::{Dialect, shallow};
-use fwa_model::{Guard, Result};
+use fwa_model::{Error, Guard, Result};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::NOT_AN_AUTOMATON;
 use crate::draft::{Draft, Undeclared};
 use crate::text::xml::Element;
+
+/// A state's id stands once in the file, but in a table it stands once for each transition.
+const MAX_ID_BYTES: usize = 10_000;
 
 pub fn read(root: Element) -> Result<Draft> {
     match root.name() {
@@ -32,7 +35,13 @@ pub fn read(root: Element) -> Result<Draft> {
         if state.name() != "state" {
             return Err(state.unexpected("a `state`"));
         }
-        let source = draft.automaton.add_state(state.required("id")?);
+        let id = state.required("id")?;
+        if id.len() > MAX_ID_BYTES {
+            return Err(
+                state.place(Error::limit(format!("an id may have at most {MAX_ID_BYTES} bytes")))
+            );
+        }
+        let source = draft.automaton.add_state(id);
         for element in state.children() {
             if element.name() != "transition" {
                 return Err(element.unexpected("a `transition`"));

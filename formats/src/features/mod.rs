@@ -16,7 +16,7 @@ use crate::text::xml::Document;
 use crate::text::{Files, Format, Source};
 
 /// Reads a feature model in UVL, FeatureIDE XML, SXFM, DIMACS or `.fd` format, or the features and
-/// constraints of a `.fwa` file. `-` is standard input.
+/// constraints of a `.fwa` file. `-` is standard input. Only [`Model`](crate::Model) reports warnings.
 pub fn read_feature_model(path: impl AsRef<Path>) -> Result<FeatureModel> {
     let mut files = Files::default();
     read(&files.argument(path.as_ref())?, &mut files)
@@ -29,9 +29,7 @@ pub fn parse_feature_model(name: &str, bytes: &[u8]) -> Result<FeatureModel> {
 }
 
 pub(crate) fn read(source: &Source, files: &mut Files) -> Result<FeatureModel> {
-    let refuse = |cause| Err(source.whole(Error::input(cause)));
     match Format::of(source) {
-        _ if source.text.trim().is_empty() => refuse("the file is empty"),
         Format::Fwa => fwa::read_features(source),
         Format::Dimacs => dimacs::read(source, files),
         Format::Uvl => uvl::read(source, files),
@@ -46,7 +44,7 @@ pub(crate) fn read(source: &Source, files: &mut Files) -> Result<FeatureModel> {
             }
         }
         Format::Dot | Format::Aut | Format::Hoa => {
-            refuse("this is an automaton, not a feature model")
+            Err(source.whole(Error::input("this is an automaton, not a feature model")))
         }
     }
 }

@@ -28,6 +28,9 @@ pub fn decode(bytes: Vec<u8>) -> Result<(String, bool)> {
     if text.contains('\0') {
         return Err(Error::input("this is not a text file: it holds zero bytes"));
     }
+    if text.trim().is_empty() {
+        return Err(Error::input("the file is empty"));
+    }
     Ok((text, guessed))
 }
 
@@ -84,6 +87,14 @@ fn legacy(bytes: &[u8]) -> Result<(String, bool)> {
     };
     match declared() {
         Some(encoding) => Ok((strictly(encoding, bytes)?, false)),
+        None if mostly_utf8(bytes) => Ok((strictly(UTF_8, bytes)?, false)),
         None => Ok((strictly(WINDOWS_1252, bytes)?, true)),
     }
+}
+
+/// A stray byte must not turn every accent of a UTF-8 file into two other letters.
+fn mostly_utf8(bytes: &[u8]) -> bool {
+    let good =
+        bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    good.count() >= bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum()
 }

@@ -67,10 +67,11 @@ impl Files {
     pub fn decode(&mut self, path: &Path, bytes: Vec<u8>) -> Result<Source> {
         check_size(path, bytes.len() as u64)?;
         let (text, guessed) = decode(bytes).map_err(|error| error.in_file(path.display()))?;
-        let source = Source { path: path.into(), text };
+        let mut source = Source { path: path.into(), text, guessed: false };
         if guessed {
             let first = source.text.find(|c: char| !c.is_ascii()).unwrap_or(0);
             self.warn(&source, Some(first), "this is not UTF-8, so it is read as Windows-1252");
+            source.guessed = true;
         }
         Ok(source)
     }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use fwa_model::Error;
+use fwa_model::{Error, ErrorKind};
 
 /// How much of a long line an error shows before the place that it concerns.
 const CONTEXT: usize = 60;
@@ -12,6 +12,8 @@ const CONTEXT: usize = 60;
 pub struct Source {
     pub path: PathBuf,
     pub text: String,
+    /// Whether the encoding was a guess, which may be the cause of an error.
+    pub guessed: bool,
 }
 
 impl Source {
@@ -26,7 +28,7 @@ impl Source {
     }
 
     /// Gives an error this file, and the line that holds the offset.
-    pub fn at(&self, offset: usize, error: Error) -> Error {
+    pub fn at(&self, offset: usize, mut error: Error) -> Error {
         let (before, after) = self.text.split_at(self.text.floor_char_boundary(offset));
         let start = before.rfind('\n').map_or(0, |newline| newline + 1);
         let end = before.len() + after.find('\n').unwrap_or(after.len());
@@ -35,6 +37,15 @@ impl Source {
         } else {
             self.text[start..end].into()
         };
+        if self.guessed
+            && !line.is_ascii()
+            && error.kind() == ErrorKind::Input
+            && error.line().is_none()
+        {
+            error = Error::input(format!(
+                "{error} (the file is not UTF-8, and was read as Windows-1252)"
+            ));
+        }
         self.whole(error.on_line(before.matches('\n').count() + 1, &line))
     }
 

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 
 use fwa_model::syntax::{shallow, unknown};
 use fwa_model::{Error, FeatureModel, Guard, Result, Transition, Weight};
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Row, Table};
 use crate::draft::{Draft, Slot};
@@ -79,7 +80,9 @@ impl<'a, K: Weight> Assignment<'a, K> {
         mut add: impl FnMut(Guard, K),
     ) -> Result<Option<Guard>> {
         let mut rest = guard.clone();
-        for (index, row) in self.matching(transition) {
+        let rows = self.matching(transition);
+        self.spend(rows.len().saturating_sub(self.shapes.len()))?;
+        for (index, row) in rows {
             if row.guard != Guard::TRUE {
                 let others = self.narrow(&rest, !row.guard.clone())?;
                 if self.products.any(&others)? {
@@ -125,20 +128,32 @@ impl<'a, K: Weight> Assignment<'a, K> {
     }
 
     fn narrow(&mut self, guard: &Guard, condition: Guard) -> Result<Guard> {
-        let both = guard.clone() & condition;
-        self.mentions += 1;
-        both.for_each_feature(&mut |_| self.mentions += 1);
+        let both = match guard.clone() & condition {
+            Guard::And(all) => Guard::all(IndexSet::<_, FxBuildHasher>::from_iter(all)),
+            single => single,
+        };
+        let mut mentions = 1;
+        both.for_each_feature(&mut |_| mentions += 1);
+        self.spend(mentions)?;
+        shallow(both)
+    }
+
+    fn spend(&mut self, mentions: usize) -> Result<()> {
+        self.mentions += mentions;
         if self.mentions > MAX_MENTIONS {
             return Err(Error::limit(format!(
-                "the table's guarded rows split the transitions into guards of more than {MAX_MENTIONS} terms"
+                "applying a table's guarded rows may take at most {MAX_MENTIONS} mentions of features"
             )));
         }
-        shallow(both)
+        Ok(())
     }
 
     /// About the rows that matched no transition.
     pub fn warnings(&self) -> Vec<String> {
         let Some(Table { source, rows }) = self.table else { return Vec::new() };
+        if rows.is_empty() {
+            return vec![source.whole(Error::input("the table has no rows")).to_string()];
+        }
         let mut idle = rows.iter().filter(|row| !self.groups[&key(row)].matched);
         let named = idle.by_ref().take(MAX_WARNINGS).map(|row| {
             let cause =
@@ -158,7 +173,7 @@ impl<'a, K: Weight> Assignment<'a, K> {
         let actions =
             self.draft.automaton.transitions().iter().map(|t| self.draft.automaton.action(t));
         if !action.is_empty() && actions.clone().all(|known| known != action) {
-            let distinct: std::collections::BTreeSet<_> = actions.collect();
+            let distinct: IndexSet<_> = actions.collect();
             return Some(unknown("action", action, distinct));
         }
         let mut states = [source, target].into_iter().filter(|name| !name.is_empty());

@@ -7,11 +7,13 @@ use fwa_model::{Error, Result};
 pub struct Notation {
     comma: bool,
     point: bool,
+    /// Semicolons part the cells where the comma is the decimal mark, so `1.234` is in doubt.
+    semicolons: bool,
 }
 
 impl Notation {
-    pub fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
-        let mut notation = Self { comma: false, point: false };
+    pub fn of<'a>(cells: impl Iterator<Item = &'a str>, semicolons: bool) -> Self {
+        let mut notation = Self { comma: false, point: false, semicolons };
         for cell in cells {
             match readings(cell) {
                 [Some(_), None] => notation.point = true,
@@ -24,15 +26,17 @@ impl Notation {
 
     /// The cell as `.fwa` would write it. What is not a number is left to the semiring.
     pub fn plain(self, cell: &str) -> Result<String> {
+        let by_point = !self.comma && (self.point || !self.semicolons);
         match readings(cell) {
             [None, None] => Ok(cell.into()),
             [Some(number), None] | [None, Some(number)] => Ok(number),
             [Some(point), Some(comma)] if point == comma => Ok(point),
-            [Some(point), Some(_)] if cell.contains('.') && !self.comma => Ok(point),
+            [Some(point), Some(_)] if cell.contains('.') && by_point => Ok(point),
             [Some(_), Some(comma)] if cell.contains(',') && self.comma && !self.point => Ok(comma),
-            [Some(point), Some(comma)] => Err(Error::input(format!(
-                "`{cell}` is ambiguous: it is {point} with a decimal point and {comma} with a \
-                 decimal comma; write it without a thousands separator, or with a fourth decimal"
+            [Some(_), Some(_)] => Err(Error::input(format!(
+                "`{cell}` is ambiguous: its mark may be a decimal mark or a thousands separator; \
+                 write `{cell}0` for the first, or `{}` for the second",
+                cell.replace(['.', ','], "")
             ))),
         }
     }

@@ -35,7 +35,8 @@ pub(super) fn rows(source: &Source, features: &FeatureModel) -> Result<Vec<Row>>
             "with no `source`, `action`, `target` or `guard` column, only the last row would count";
         return Err(source.at(header.at, Error::input(cause)));
     }
-    let notation = Notation::of(rows.iter().map(|row| row.weight.as_str()));
+    let notation =
+        Notation::of(rows.iter().map(|row| row.weight.as_str()), header.separator == b';');
     for row in &mut rows {
         row.weight = notation.plain(&row.weight).map_err(|error| source.at(row.at, error))?;
     }

@@ -14,8 +14,10 @@ use super::distinct;
 use crate::draft::{Draft, Undeclared};
 use crate::text::Source;
 
-/// Degeneralising copies each edge up to once a colour.
-const MAX_COPIED_EDGES: usize = 5_000_000;
+/// Degeneralising copies each edge up to once a colour. A copy is a step, and so is each further
+/// colour that it passes, and each stretch of text that it repeats.
+const MAX_STEPS: usize = 5_000_000;
+const BYTES_A_STEP: usize = 64;
 
 /// Without `acceptance`, the file's condition is left out, for the user has named the states.
 pub fn read(source: &Source, acceptance: bool) -> Result<Draft> {
@@ -45,7 +47,7 @@ pub fn read(source: &Source, acceptance: bool) -> Result<Draft> {
     // that has seen them all is accepting, and counts anew.
     let mut accepting = Vec::new();
     let mut waiting: VecDeque<_> = hoa.states.keys().map(|&number| (number, 0)).collect();
-    let mut copied = 0;
+    let mut steps = 0;
     while let Some((number, seen)) = waiting.pop_front() {
         let (state, from) = (&hoa.states[&number], states[&(number, seen)]);
         let has = |colours: &[u32], colour| colours.binary_search(colour).is_ok();
@@ -58,6 +60,9 @@ pub fn read(source: &Source, acceptance: bool) -> Result<Draft> {
         };
         accepting.extend(accepts.then_some(from));
         for edge in &state.edges {
+            steps += [edge.label, edge.weight].into_iter().flatten().map(str::len).sum::<usize>()
+                / BYTES_A_STEP;
+            check_steps(steps).map_err(|error| source.whole(error))?;
             let Some(action) = edge.label.map_or(Some(""), |label| actions[label].as_deref())
             else {
                 continue;
@@ -67,14 +72,10 @@ pub fn read(source: &Source, acceptance: bool) -> Result<Draft> {
                 .iter()
                 .take_while(|colour| has(&state.colours, colour) || has(&edge.colours, colour))
                 .count();
-            copied += usize::from(seen > 0) + new.saturating_sub(1);
-            if copied > MAX_COPIED_EDGES {
-                let cause = format!(
-                    "turning the colours into accepting states takes more than {MAX_COPIED_EDGES} steps"
-                );
-                return Err(source.whole(Error::limit(cause)));
-            }
             let (base, key) = (states[&(edge.target, 0)], (edge.target, before + new));
+            steps += usize::from(seen > 0)
+                + new.saturating_sub(1)
+                + draft.automaton.name(base).len() / BYTES_A_STEP;
             let to = *states.entry(key).or_insert_with(|| {
                 waiting.push_back(key);
                 add_copy(&mut draft, base, key.1, counted.len())
@@ -84,6 +85,15 @@ pub fn read(source: &Source, acceptance: bool) -> Result<Draft> {
     }
     draft.automaton.set_accepting(accepting);
     Ok(draft)
+}
+
+fn check_steps(steps: usize) -> Result<()> {
+    if steps > MAX_STEPS {
+        return Err(Error::limit(format!(
+            "turning colours into accepting states may take at most {MAX_STEPS} steps"
+        )));
+    }
+    Ok(())
 }
 
 /// The base copies, by the states' numbers and no colour seen.

@@ -35,7 +35,17 @@ impl<'a> Lines<'a> {
                 _ => {
                     match token {
                         "(" | "[" | "{" => open.push(token),
-                        ")" | "]" | "}" => _ = open.pop(),
+                        ")" | "]" | "}"
+                            if !matches!(
+                                (open.pop(), token),
+                                (Some("("), ")") | (Some("["), "]") | (Some("{"), "}")
+                            ) =>
+                        {
+                            return Err(self.source.on(
+                                token,
+                                Error::input(format!("this `{token}` closes nothing")),
+                            ));
+                        }
                         _ => {}
                     }
                     line.tokens.push(token);

@@ -1,48 +1,40 @@
 //! The Boolean level of the Universal Variability Language.
 
+mod imports;
 mod lines;
 mod phrases;
-
-use std::path::PathBuf;
 
 use fwa_model::syntax::{excerpt, unknown};
 use fwa_model::{Error, Feature, FeatureModel, Result};
 use indexmap::IndexMap;
 
+use self::imports::Imports;
 use self::lines::{Line, Lines};
 use self::phrases::{Tokens, end, expected, is_name, reference, take, unsupported};
 use super::tree::{Choice, Group, Tree};
 use crate::text::{Files, Source};
 
-const MAX_IMPORT_DEPTH: usize = 32;
-/// A file counts once for each place that imports it, so these two stop a tree that doubles.
-const MAX_IMPORTS: usize = 1_000;
-const MAX_IMPORTED_BYTES: usize = 64 << 20;
 /// Each imported feature repeats the aliases that lead to it.
 const MAX_PREFIX: usize = 500;
 
 const SECTIONS: [&str; 5] = ["namespace", "include", "imports", "features", "constraints"];
 
 pub fn read(source: &Source, files: &mut Files) -> Result<FeatureModel> {
-    let mut family =
-        Family { files, tree: Tree::default(), chain: Vec::new(), imports: 0, bytes: 0 };
-    family.graft(source, "", None)?;
-    Ok(family.tree.finish())
+    let mut shared = Shared { files, tree: Tree::default(), imports: Imports::default() };
+    shared.graft(source, "", None)?;
+    Ok(shared.tree.finish())
 }
 
 /// What a file shares with those that it imports.
-struct Family<'a> {
+struct Shared<'a> {
     files: &'a mut Files,
     tree: Tree,
-    /// The files that are being read, each imported by the one before.
-    chain: Vec<PathBuf>,
-    imports: usize,
-    bytes: usize,
+    imports: Imports,
 }
 
 /// One file, whose features get a prefix.
 struct Reader<'a, 'files> {
-    family: &'a mut Family<'files>,
+    shared: &'a mut Shared<'files>,
     source: &'a Source,
     prefix: &'a str,
     /// The group that this file's root joins.
@@ -71,49 +63,25 @@ enum Node {
     Group(Group),
 }
 
-impl Family<'_> {
+impl Shared<'_> {
     /// Adds a file's tree and constraints, and returns its root.
     fn graft(&mut self, source: &Source, prefix: &str, joins: Option<Group>) -> Result<Feature> {
-        self.chain.push(source.path.clone());
-        let (open, imports, constraints) = Default::default();
+        self.imports.chain.push(source.path.clone());
+        let (root, section, open, imports, constraints) = Default::default();
         let reader = Reader {
-            family: self,
+            shared: self,
             source,
             prefix,
             joins,
-            root: None,
-            section: "",
+            root,
+            section,
             open,
             imports,
             constraints,
         };
         let root = reader.read()?;
-        self.chain.pop();
+        self.imports.chain.pop();
         Ok(root)
-    }
-
-    /// An import lies in or below the importer's folder, so a cycle repeats a path as it is
-    /// spelt. One through links meets the limit on depth.
-    fn open(&mut self, path: PathBuf) -> Result<Source> {
-        if self.chain.contains(&path) {
-            return Err(Error::input(format!(
-                "imports form a cycle: {} imports itself",
-                path.display()
-            )));
-        }
-        let source = self.files.open(&path)?;
-        self.imports += 1;
-        self.bytes += source.text.len();
-        if self.chain.len() > MAX_IMPORT_DEPTH
-            || self.imports > MAX_IMPORTS
-            || self.bytes > MAX_IMPORTED_BYTES
-        {
-            return Err(Error::limit(format!(
-                "imports may nest {MAX_IMPORT_DEPTH} deep, and add up to {MAX_IMPORTS} files and {} MiB",
-                MAX_IMPORTED_BYTES >> 20
-            )));
-        }
-        Ok(source)
     }
 }
 
@@ -128,7 +96,7 @@ impl<'a> Reader<'a, '_> {
         let root = self.root.ok_or_else(|| {
             source.whole(Error::input("there is no `features` section with a root"))
         })?;
-        let Family { tree, files, .. } = self.family;
+        let Shared { tree, files, .. } = self.shared;
         for (place, tokens) in self.constraints {
             let guard = phrases::constraint(&tokens, &mut |name| {
                 tree.names().feature(&format!("{prefix}{name}"))
@@ -177,7 +145,10 @@ impl<'a> Reader<'a, '_> {
                 "the aliases of nested imports may add up to {MAX_PREFIX} bytes"
             )));
         }
-        let imported = self.family.open(self.source.relative(parts.join("/") + ".uvl"))?;
+        let imported = self
+            .shared
+            .imports
+            .open(self.source.relative(parts.join("/") + ".uvl"), self.shared.files)?;
         match self.imports.insert(alias, (at, imported)) {
             Some(_) => Err(Error::input("two imports have this name")),
             None => Ok(()),
@@ -204,7 +175,7 @@ impl<'a> Reader<'a, '_> {
         }
         let node = match self.open.last().map(|open| open.node) {
             Some(Node::Feature(parent)) => {
-                Node::Group(self.family.tree.group(parent, choice(&line.tokens)?))
+                Node::Group(self.shared.tree.group(parent, choice(&line.tokens)?))
             }
             Some(Node::Group(group)) => Node::Feature(self.feature(line, Some(group))?),
             None if self.root.is_some() => {
@@ -256,7 +227,7 @@ impl<'a> Reader<'a, '_> {
         let name = format!("{}{}", self.prefix, names.join("."));
         match names.split_last() {
             Some((_, alias @ [_, ..])) => self.place_import(&alias.join("."), &name, group),
-            _ => self.family.tree.feature(&name, group),
+            _ => self.shared.tree.feature(&name, group),
         }
     }
 
@@ -267,8 +238,8 @@ impl<'a> Reader<'a, '_> {
                 excerpt(alias)
             )));
         };
-        let root = self.family.graft(&imported, &format!("{}{alias}.", self.prefix), group)?;
-        let names = self.family.tree.names();
+        let root = self.shared.graft(&imported, &format!("{}{alias}.", self.prefix), group)?;
+        let names = self.shared.tree.names();
         if names.find(name) != Some(root) {
             let root = excerpt(names.name(root));
             return Err(Error::input(format!(

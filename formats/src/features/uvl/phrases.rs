@@ -74,21 +74,26 @@ pub fn cardinality(tokens: &mut Tokens) -> Result<Choice> {
 pub fn attributes<'line, 'a>(tokens: &mut Tokens<'line, 'a>) -> Vec<Tokens<'line, 'a>> {
     let mut constraints = Vec::new();
     let mut depth = usize::from(take(tokens, "{"));
-    let mut is_key = true;
     while let (1.., [token, rest @ ..]) = (depth, *tokens) {
         *tokens = rest;
-        if is_key && token.eq_ignore_ascii_case("constraint") {
-            constraints.push(item(tokens));
-        } else if is_key && token.eq_ignore_ascii_case("constraints") && take(tokens, "[") {
-            while !take(tokens, "]")
-                && tokens.first().is_some_and(|token| !matches!(*token, ")" | "}"))
-            {
+        depth = depth + usize::from(*token == "{") - usize::from(*token == "}");
+        // In another letter case the word may also be the key of a text or a number.
+        let has_value = rest.first().is_some_and(|next| {
+            next.starts_with(|c: char| "',}".contains(c) || c.is_ascii_digit())
+        });
+        let is_keyword =
+            |word: &&str| token == word || token.eq_ignore_ascii_case(word) && !has_value;
+        if ["constraint", "constraints"].iter().any(is_keyword) {
+            if !take(tokens, "[") {
+                constraints.push(item(tokens));
+                continue;
+            }
+            // Brackets match, so the list has an end.
+            while !take(tokens, "]") {
                 constraints.push(item(tokens));
                 take(tokens, ",");
             }
         }
-        depth = depth + usize::from(*token == "{") - usize::from(*token == "}");
-        is_key = matches!(*token, "{" | ",");
     }
     constraints
 }

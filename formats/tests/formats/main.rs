@@ -1,0 +1,12 @@
+//! The readers and the writer, through the public interface.
+
+#[cfg(feature = "args")]
+mod args;
+mod automata;
+mod corpus;
+mod feature_models;
+mod fwa;
+mod limits;
+mod saved;
+mod support;
+mod tables;
