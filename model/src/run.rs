@@ -1,6 +1,9 @@
 //! Runs of an automaton, as witnesses of a value.
 
-use crate::{Number, State};
+use std::fmt::Display;
+
+use crate::summary::{self, Witness};
+use crate::{Automaton, Number, State};
 
 /// A finite run, or a lasso that repeats its cycle forever.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,6 +22,30 @@ impl Run {
     pub fn new(start: State, path: Vec<Step>, cycle: Vec<Step>) -> Self {
         Self { start, path, cycle }
     }
+
+    /// The run by the names that its automaton gives to states and actions.
+    pub fn named<K: Display>(&self, automaton: &Automaton<K>) -> Witness {
+        let cycle = (!self.cycle.is_empty()).then(|| named(&self.cycle, automaton));
+        Witness { path: named(&self.path, automaton), cycle }
+    }
+}
+
+fn named<K: Display>(steps: &[Step], automaton: &Automaton<K>) -> Vec<summary::Step> {
+    let name = |step: &Step| match step {
+        Step::Take(place) => {
+            let taken = &automaton.transitions()[*place];
+            summary::Step::Take {
+                source: automaton.name(taken.source()).into(),
+                target: automaton.name(taken.target()).into(),
+                action: Some(automaton.action(taken).to_owned()).filter(|name| !name.is_empty()),
+                weight: taken.weight().to_string(),
+            }
+        }
+        Step::Repeat(times, round) => {
+            summary::Step::Repeat { repeat: times.to_string(), steps: named(round, automaton) }
+        }
+    };
+    steps.iter().map(name).collect()
 }
 
 /// A part of a [`Run`].

@@ -29,6 +29,7 @@ mod paper;
 mod partition;
 mod solution;
 mod solver;
+mod witness;
 
 pub use family::Family;
 pub use fwa_model::{

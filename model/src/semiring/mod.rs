@@ -15,7 +15,7 @@ pub use energy::{Bound, Energy, Piece, Threshold};
 pub use fuzzy::Fuzzy;
 pub use mean::Mean;
 pub use probability::Probability;
-pub use traits::{Additive, ByLaws, Element, Idempotent, Omega, Ordered, Semiring};
+pub use traits::{Additive, ByLaws, Element, Idempotent, Metered, Omega, Ordered, Semiring};
 pub use tropical::Tropical;
 
 /// The items of [`Omega`] for a semiring that is its own semimodule.

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::hash::Hash;
 
-use crate::Number;
+use crate::{Energy, Number};
 
 /// What every weight and value is. Equality is exact, and results are listed in the order of
 /// `Ord`, so the better of two values is the lesser.
@@ -38,6 +38,12 @@ pub trait Semiring: Element {
 /// a ⊕ a = a: with star, a Kleene algebra.
 pub trait Idempotent: Semiring {}
 
+/// The weights say how the energy in a store changes: ⊕ is max, and ⊗ is composition.
+pub trait Metered: Idempotent {
+    /// The energy after, given the energy before.
+    fn function(&self) -> &Energy;
+}
+
 /// Bounded (a ⊕ 1 = 1) and totally ordered: a ⊕ b is the lesser of the two under `Ord`.
 pub trait Ordered: Idempotent {
     /// Whether a ⊗ b is the greater of the two, so that a path is as good as its worst step.
@@ -52,7 +58,7 @@ pub trait Additive: Ordered {
     fn from_cost(cost: Number) -> Self;
 }
 
-/// An algorithm with a variant for each set of laws. Each falls back on the one before.
+/// An algorithm with a variant for each set of laws. Each falls back on that for fewer laws.
 pub trait ByLaws<K: Semiring>: Sized {
     /// What it computes.
     type Output;
@@ -66,6 +72,14 @@ pub trait ByLaws<K: Semiring>: Sized {
         K: Idempotent,
     {
         self.conway()
+    }
+
+    /// For a [`Metered`] one.
+    fn metered(self) -> Self::Output
+    where
+        K: Metered,
+    {
+        self.idempotent()
     }
 
     /// For an [`Ordered`] one.

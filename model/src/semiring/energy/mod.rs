@@ -14,7 +14,7 @@ use piece::Line;
 pub use piece::{Bound, Piece};
 pub use threshold::Threshold;
 
-use super::{ByLaws, Idempotent, Omega, Semiring};
+use super::{ByLaws, Idempotent, Metered, Omega, Semiring};
 use crate::{Automaton, Engine, Extended, InitialEnergy, Number, Paths, Problem, Question};
 use crate::{Result, Value, Weight};
 
@@ -177,11 +177,17 @@ impl Semiring for Energy {
     }
 
     fn declare<A: ByLaws<Self>>(algorithm: A) -> A::Output {
-        algorithm.idempotent()
+        algorithm.metered()
     }
 }
 
 impl Idempotent for Energy {}
+
+impl Metered for Energy {
+    fn function(&self) -> &Self {
+        self
+    }
+}
 
 impl Omega for Energy {
     type Vector = Threshold;

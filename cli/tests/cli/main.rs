@@ -1,0 +1,4 @@
+//! The command, and the library calls behind it, tested against the reference.
+
+mod random;
+mod witnesses;
