@@ -1,0 +1,77 @@
+//! The rows of the table.
+
+use fwa_bench::Shape::{Grid, Patrol, Pipeline, Relay, Tangle};
+use fwa_bench::{Shape, Workload};
+use fwa_model::{Number, Problem, Question};
+
+pub struct Row {
+    pub workload: Workload,
+    pub question: Question,
+}
+
+impl Row {
+    fn new(shape: Shape, size: usize, features: usize) -> Self {
+        let problem = if shape == Patrol { Problem::Buchi } else { Problem::Reach };
+        let workload = Workload { shape, size, features, semiring: shape.semiring() };
+        Self { workload, question: Question::new(problem) }
+    }
+
+    fn over(mut self, semiring: &'static str) -> Self {
+        self.workload.semiring = semiring;
+        self
+    }
+
+    fn mean(self) -> Self {
+        Self { question: Question::new(Problem::Mean), ..self }
+    }
+
+    fn capacity(mut self, capacity: i64) -> Self {
+        self.question.capacity = Some(Number::from(capacity));
+        self
+    }
+
+    /// The shape and its sizes, as `fwa-bench model` takes them.
+    pub fn arguments(&self) -> Vec<String> {
+        let Workload { shape, size, features, .. } = self.workload;
+        let features = (shape != Pipeline || features != size).then(|| features.to_string());
+        [format!("{shape:?}").to_lowercase(), size.to_string()]
+            .into_iter()
+            .chain(features)
+            .collect()
+    }
+
+    pub fn name(&self) -> String {
+        let mut words = vec![self.arguments().join(" ")];
+        words.extend((self.workload.semiring != "tropical").then(|| self.workload.semiring.into()));
+        let problem = self.question.problem;
+        words.extend((problem != Problem::Reach).then(|| problem.name().into()));
+        words.extend(self.question.capacity.iter().map(|capacity| format!("capacity {capacity}")));
+        words.join(", ")
+    }
+}
+
+pub fn rows() -> Vec<Row> {
+    vec![
+        Row::new(Tangle, 1000, 8),
+        Row::new(Tangle, 1000, 16),
+        Row::new(Tangle, 1000, 24),
+        Row::new(Tangle, 10_000, 20),
+        Row::new(Tangle, 100_000, 10),
+        Row::new(Grid, 30, 16),
+        Row::new(Grid, 30, 40),
+        Row::new(Pipeline, 20, 20),
+        Row::new(Patrol, 200, 16),
+        Row::new(Tangle, 1000, 16).over("fuzzy"),
+        Row::new(Tangle, 1000, 16).over("boolean"),
+        Row::new(Relay, 100, 20),
+        Row::new(Pipeline, 100, 20).over("arctic"),
+        Row::new(Pipeline, 100, 20).mean(),
+        Row::new(Patrol, 200, 20).capacity(100),
+        Row::new(Patrol, 200, 20).capacity(1_000_000_000),
+        Row::new(Pipeline, 100, 100),
+        Row::new(Pipeline, 300, 300),
+        Row::new(Grid, 100, 40),
+        Row::new(Tangle, 1000, 40),
+        Row::new(Patrol, 1000, 60),
+    ]
+}
