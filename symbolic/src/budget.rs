@@ -7,7 +7,7 @@ use fwa_model::{Error, Limits, Result};
 const STEPS_BETWEEN_CHECKS: u64 = 1 << 12;
 
 /// Told the steps taken so far; an error ends the work.
-pub type Pace<'a> = &'a dyn Fn(u64) -> Result<()>;
+pub type Pace<'a> = &'a (dyn Fn(u64) -> Result<()> + Sync);
 
 /// A step is about one visit to a diagram node. Steps do not depend on the machine, so what is
 /// decided by them is the same in every run.
@@ -73,14 +73,17 @@ impl<'a> Budget<'a> {
 
 /// Runs `work` with enough stack to recurse through a diagram of this many levels.
 pub fn deep<T: Send>(levels: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    let (mut work, mut outcome) = (Some(work), None);
+    with_stack(levels, &mut || outcome = work.take().map(|work| work()));
+    outcome.unwrap_or_else(|| Err(Error::limit("there is no memory for a deeper stack")))
+}
+
+fn with_stack(levels: usize, work: &mut (dyn FnMut() + Send)) {
     const FITS_ANY_STACK: usize = 400;
     const BYTES_A_LEVEL: usize = 4096;
     if levels <= FITS_ANY_STACK {
         return work();
     }
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size((2 << 20) + levels * BYTES_A_LEVEL);
-        let thread = thread.spawn_scoped(scope, work).map_err(Error::limit)?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    let thread = std::thread::Builder::new().stack_size((2 << 20) + levels * BYTES_A_LEVEL);
+    std::thread::scope(|scope| _ = thread.spawn_scoped(scope, work));
 }

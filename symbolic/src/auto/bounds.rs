@@ -6,7 +6,7 @@ use std::collections::{BinaryHeap, VecDeque};
 use fwa_model::State;
 use fwa_model::semiring::Ordered;
 
-use super::graph::{Graph, Route};
+use super::graph::Route;
 
 pub struct Bounds<K> {
     bounds: Vec<Bound<K>>,
@@ -23,12 +23,13 @@ pub struct Bound<K> {
 }
 
 impl<K: Ordered> Bounds<K> {
-    pub fn of<'a>(graph: &Graph<K>, route: &'a Route<K>) -> &'a Self {
-        route.bounds.get_or_init(|| Self::new(graph, &route.goals))
+    pub fn of<'a>(route: &'a Route<K>) -> &'a Self {
+        route.bounds.get_or_init(|| Self::new(route))
     }
 
     /// Dijkstra's algorithm, backwards. Ties go past the heap, so Boolean weights need none.
-    fn new(graph: &Graph<K>, goals: &[State]) -> Self {
+    fn new(route: &Route<K>) -> Self {
+        let Route { graph, goals, .. } = *route;
         let unreached = Bound { distance: K::zero(), depends: true, rank: u32::MAX };
         let mut bounds = vec![unreached; graph.states()];
         for goal in goals {
@@ -44,20 +45,20 @@ impl<K: Ordered> Bounds<K> {
             bounds[state.index()].rank = rank;
             rank += 1;
             let here = bounds[state.index()].clone();
-            for transition in graph.incoming(state) {
-                let before = &mut bounds[transition.source().index()];
+            for edge in graph.incoming(state) {
+                let before = &mut bounds[edge.state.index()];
                 if before.rank != u32::MAX {
                     continue;
                 }
-                let distance = transition.weight().times(&here.distance);
-                let depends = here.depends || graph.is_guarded(transition);
+                let distance = route.weight(edge).times(&here.distance);
+                let depends = here.depends || edge.guard().is_some();
                 if (&distance, depends) >= (&before.distance, before.depends) {
                     continue;
                 }
                 if distance == here.distance && depends == here.depends {
-                    ties.push_back(transition.source());
+                    ties.push_back(edge.state);
                 } else {
-                    heap.push(Reverse((distance.clone(), depends, transition.source())));
+                    heap.push(Reverse((distance.clone(), depends, edge.state)));
                 }
                 (before.distance, before.depends) = (distance, depends);
             }

@@ -4,110 +4,142 @@ use std::sync::OnceLock;
 
 use fwa_model::{Automaton, Guard, Semiring, State, Transition};
 
-/// The transitions whose weight is not zero, by source and by target.
-pub struct Graph<'a, K> {
-    pub automaton: &'a Automaton<K>,
-    pub guards: Vec<&'a Guard>,
-    outgoing: OnceLock<Adjacency>,
-    incoming: OnceLock<Adjacency>,
+use super::bounds::Bounds;
+
+/// A transition whose weight is not zero, seen from one of its ends.
+#[derive(Clone, Copy)]
+pub struct Edge {
+    /// The other end.
+    pub state: State,
+    /// Its place among the graph's guards, or `u32::MAX` if it is `true`.
+    guard: u32,
+    transition: u32,
 }
 
-/// The transitions of state `s` are `transitions[starts[s]..starts[s + 1]]`.
+impl Edge {
+    #[inline]
+    pub fn guard(self) -> Option<u32> {
+        (self.guard != u32::MAX).then_some(self.guard)
+    }
+}
+
+pub struct Graph<'a> {
+    pub guards: Vec<&'a Guard>,
+    outgoing: Adjacency,
+    incoming: Adjacency,
+}
+
+/// The edges of state `s` are `edges[starts[s]..starts[s + 1]]`.
 struct Adjacency {
     starts: Vec<u32>,
-    transitions: Vec<u32>,
+    edges: Vec<Edge>,
 }
 
-impl<'a, K: Semiring> Graph<'a, K> {
-    pub fn new(automaton: &'a Automaton<K>) -> Self {
-        let guards = automaton.guards().collect();
-        Self { automaton, guards, outgoing: OnceLock::new(), incoming: OnceLock::new() }
+impl Adjacency {
+    /// Room for the edges that `starts` has counted.
+    fn allot(&mut self) {
+        (1..self.starts.len()).for_each(|state| self.starts[state] += self.starts[state - 1]);
+        let blank = Edge { state: State::new(0), guard: 0, transition: 0 };
+        self.edges = vec![blank; self.starts[self.starts.len() - 1] as usize];
+    }
+
+    #[inline]
+    fn prepend(&mut self, state: State, edge: Edge) {
+        self.starts[state.index()] -= 1;
+        self.edges[self.starts[state.index()] as usize] = edge;
+    }
+
+    #[inline]
+    fn of(&self, state: State) -> &[Edge] {
+        &self.edges[self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize]
+    }
+}
+
+impl<'a> Graph<'a> {
+    pub fn new<K: Semiring>(automaton: &'a Automaton<K>) -> Self {
+        let guards: Vec<_> = automaton.guards().collect();
+        let always = guards.iter().position(|guard| matches!(guard, Guard::Constant(true)));
+        let empty =
+            || Adjacency { starts: vec![0; automaton.states().len() + 1], edges: Vec::new() };
+        let (mut outgoing, mut incoming) = (empty(), empty());
+        let zero = K::zero();
+        let live =
+            || automaton.transitions().iter().enumerate().filter(|(_, t)| *t.weight() != zero);
+        for (_, transition) in live() {
+            outgoing.starts[transition.source().index()] += 1;
+            incoming.starts[transition.target().index()] += 1;
+        }
+        outgoing.allot();
+        incoming.allot();
+        for (index, transition) in live().rev() {
+            let guard = transition.guard_index();
+            let guard = if Some(guard) == always { u32::MAX } else { guard as u32 };
+            let edge = |state| Edge { state, guard, transition: index as u32 };
+            outgoing.prepend(transition.source(), edge(transition.target()));
+            incoming.prepend(transition.target(), edge(transition.source()));
+        }
+        Self { guards, outgoing, incoming }
     }
 
     pub fn states(&self) -> usize {
-        self.automaton.states().len()
+        self.outgoing.starts.len() - 1
     }
 
-    pub fn outgoing(&self, state: State) -> impl Iterator<Item = &'a Transition<K>> {
-        self.row(self.outgoing.get_or_init(|| self.adjacency(Transition::source)), state)
+    pub fn edges(&self) -> usize {
+        self.outgoing.edges.len()
     }
 
-    pub fn incoming(&self, state: State) -> impl Iterator<Item = &'a Transition<K>> {
-        self.row(self.incoming.get_or_init(|| self.adjacency(Transition::target)), state)
+    #[inline]
+    pub fn outgoing(&self, state: State) -> &[Edge] {
+        self.outgoing.of(state)
     }
 
-    pub fn is_guarded(&self, transition: &Transition<K>) -> bool {
-        !matches!(self.guards[transition.guard_index()], Guard::Constant(true))
+    #[inline]
+    pub fn incoming(&self, state: State) -> &[Edge] {
+        self.incoming.of(state)
     }
 
     /// The states that `from` leads to with all guards ignored, nearest first, with their distances.
-    pub fn breadth_first(
-        &self,
-        from: impl Iterator<Item = State>,
-        forward: bool,
-    ) -> Vec<(State, u32)> {
+    pub fn breadth_first(&self, from: &[State], forward: bool) -> Vec<(State, u32)> {
+        let adjacency = if forward { &self.outgoing } else { &self.incoming };
         let mut seen = vec![false; self.states()];
-        let mut is_new = |state: &State| !std::mem::replace(&mut seen[state.index()], true);
-        let mut queue: Vec<_> = from.filter(&mut is_new).map(|state| (state, 0)).collect();
+        let mut is_new =
+            |(state, _): &(State, u32)| !std::mem::replace(&mut seen[state.index()], true);
+        let mut queue: Vec<_> = from.iter().map(|&state| (state, 0)).filter(&mut is_new).collect();
         let mut next = 0;
         while let Some(&(state, distance)) = queue.get(next) {
             next += 1;
-            let further = |state| (state, distance + 1);
-            if forward {
-                queue.extend(
-                    self.outgoing(state).map(Transition::target).filter(&mut is_new).map(further),
-                );
-            } else {
-                queue.extend(
-                    self.incoming(state).map(Transition::source).filter(&mut is_new).map(further),
-                );
-            }
+            queue.extend(
+                adjacency
+                    .of(state)
+                    .iter()
+                    .map(|edge| (edge.state, distance + 1))
+                    .filter(&mut is_new),
+            );
         }
         queue
-    }
-
-    fn row<'s>(
-        &self,
-        of: &'s Adjacency,
-        state: State,
-    ) -> impl Iterator<Item = &'a Transition<K>> + use<'a, 's, K> {
-        let transitions = self.automaton.transitions();
-        let row = of.starts[state.index()] as usize..of.starts[state.index() + 1] as usize;
-        of.transitions[row].iter().map(move |&index| &transitions[index as usize])
-    }
-
-    fn adjacency(&self, end: impl Fn(&Transition<K>) -> State) -> Adjacency {
-        let zero = K::zero();
-        let live =
-            || self.automaton.transitions().iter().enumerate().filter(|(_, t)| *t.weight() != zero);
-        let mut starts = vec![0; self.states() + 1];
-        live().for_each(|(_, transition)| starts[end(transition).index()] += 1);
-        (1..starts.len()).for_each(|state| starts[state] += starts[state - 1]);
-        let mut transitions = vec![0; starts[self.states()] as usize];
-        for (index, transition) in live().rev() {
-            let start = &mut starts[end(transition).index()];
-            *start -= 1;
-            transitions[*start as usize] = index as u32;
-        }
-        Adjacency { starts, transitions }
     }
 }
 
 /// Asks, for each set of `starts`, for the sum over the paths from there to the `goals`.
 pub struct Route<'a, K> {
+    pub graph: &'a Graph<'a>,
+    pub transitions: &'a [Transition<K>],
     pub starts: &'a [Vec<State>],
     pub nonempty: bool,
-    pub goals: Vec<State>,
+    pub goals: &'a [State],
     /// Both the order of the features and the search use these.
-    pub bounds: OnceLock<super::bounds::Bounds<K>>,
+    pub bounds: OnceLock<Bounds<K>>,
 }
 
 impl<'a, K> Route<'a, K> {
-    pub fn new(starts: &'a [Vec<State>], nonempty: bool, goals: Vec<State>) -> Self {
-        Self { starts, nonempty, goals, bounds: OnceLock::new() }
+    /// Another route in the same automaton.
+    pub fn via(&self, starts: &'a [Vec<State>], nonempty: bool, goals: &'a [State]) -> Self {
+        Self { starts, nonempty, goals, bounds: OnceLock::new(), ..*self }
     }
 
-    pub fn all_starts(&self) -> impl Iterator<Item = State> {
-        self.starts.iter().flatten().copied()
+    #[inline]
+    pub fn weight(&self, edge: &Edge) -> &'a K {
+        self.transitions[edge.transition as usize].weight()
     }
 }

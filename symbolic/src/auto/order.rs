@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fwa_model::semiring::Ordered;
-use fwa_model::{Feature, Semiring};
+use fwa_model::{Feature, State};
 use indexmap::IndexSet;
 
 use super::bounds::Bounds;
@@ -18,15 +18,15 @@ pub struct Spread {
 }
 
 impl Spread {
-    pub fn new<K: Semiring>(graph: &Graph<K>, route: &Route<K>) -> Self {
+    pub fn new(graph: &Graph, starts: &[State], features: usize) -> Self {
         let mut guards: Vec<Option<(u32, u32)>> = vec![None; graph.guards.len()];
-        let states = graph.breadth_first(route.starts.iter().take(1).flatten().copied(), true);
+        let states = graph.breadth_first(starts, true);
         for &(state, distance) in &states {
-            for transition in graph.outgoing(state) {
-                guards[transition.guard_index()].get_or_insert((distance, distance)).1 = distance;
+            for guard in graph.outgoing(state).iter().filter_map(|edge| edge.guard()) {
+                guards[guard as usize].get_or_insert((distance, distance)).1 = distance;
             }
         }
-        let mut spans = vec![None; graph.automaton.features().features().len()];
+        let mut spans = vec![None; features];
         for (guard, span) in graph.guards.iter().zip(guards) {
             let Some((near, far)) = span else { continue };
             guard.for_each_feature(&mut |feature| {
@@ -53,33 +53,24 @@ impl Spread {
 
 /// The features in the order in which the search will meet them, since those on the best paths
 /// decide the most. A feature brings along those that a short constraint ties to it.
-pub fn best_paths_first<K: Ordered>(
-    graph: &Graph<K>,
-    route: &Route<K>,
-    mentioned: &[Feature],
-) -> Vec<Feature> {
-    let bounds = Bounds::of(graph, route);
+pub fn best_paths_first<K: Ordered>(route: &Route<K>, mentioned: &[Feature]) -> Vec<Feature> {
+    let (graph, bounds) = (route.graph, Bounds::of(route));
     let mut order = IndexSet::new();
     let mut visited = vec![false; graph.states()];
     let entry = |so_far: K, state, guard| {
         bounds.at(state).map(|b| Reverse((so_far.times(&b.distance), b.rank, so_far, state, guard)))
     };
     let mut queue: BinaryHeap<_> =
-        route.all_starts().filter_map(|s| entry(K::one(), s, None)).collect();
+        route.starts.iter().flatten().filter_map(|&s| entry(K::one(), s, None)).collect();
     while order.len() < mentioned.len()
         && let Some(Reverse((_, _, so_far, state, guard))) = queue.pop()
     {
-        if let Some(guard) = guard.map(|guard: usize| graph.guards[guard]) {
+        if let Some(guard) = guard.map(|guard: u32| graph.guards[guard as usize]) {
             guard.for_each_feature(&mut |feature| _ = order.insert(feature));
         }
         if !std::mem::replace(&mut visited[state.index()], true) {
-            queue.extend(graph.outgoing(state).filter_map(|transition| {
-                entry(
-                    so_far.times(transition.weight()),
-                    transition.target(),
-                    Some(transition.guard_index()),
-                )
-            }));
+            let further = |edge| entry(so_far.times(route.weight(edge)), edge.state, edge.guard());
+            queue.extend(graph.outgoing(state).iter().filter_map(further));
         }
     }
     order.extend(mentioned);

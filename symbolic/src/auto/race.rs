@@ -13,14 +13,14 @@ use crate::budget::Pace;
 /// A rival's step counts this many times, which bounds the memory and the time that it wastes.
 const HANDICAP: u64 = 8;
 
-/// The outcome of the runner that finishes first; the favourite is runner 0. `run` is given a
-/// runner's number and its pace, and returns its steps too. No rival starts, and no thread, until
-/// the favourite has used up its head start.
-pub fn race<T: Send>(
+/// The number of the runner that finishes first; the favourite is 0. `run` is given a runner's
+/// number and its pace, and returns its steps. No rival starts, and no thread, until the favourite
+/// has used up its head start.
+pub fn race(
     runners: usize,
     head_start: u64,
-    run: impl Fn(usize, Pace) -> Result<(T, u64)> + Sync,
-) -> Result<T> {
+    run: &(dyn Fn(usize, Pace) -> Result<u64> + Sync),
+) -> Result<usize> {
     let (favourite_clock, best_finish) = (AtomicU64::new(0), AtomicU64::new(u64::MAX));
     let clock =
         |runner, steps: u64| if runner == 0 { steps } else { head_start + steps * HANDICAP };
@@ -32,9 +32,9 @@ pub fn race<T: Send>(
         }
     };
     let finish = |runner, pace: Pace| {
-        let (outcome, steps) = run(runner, pace)?;
+        let steps = run(runner, pace)?;
         best_finish.fetch_min(clock(runner, steps), SeqCst);
-        Ok((clock(runner, steps), outcome))
+        Ok((clock(runner, steps), runner))
     };
     let rival = |runner| {
         finish(runner, &|steps| {
@@ -45,7 +45,7 @@ pub fn race<T: Send>(
         })
     };
     std::thread::scope(|scope| {
-        let rivals = std::cell::OnceCell::new();
+        let rivals = std::sync::OnceLock::new();
         let start_rivals = || -> Vec<_> {
             let spawn =
                 |runner| std::thread::Builder::new().spawn_scoped(scope, move || rival(runner));
@@ -68,7 +68,7 @@ pub fn race<T: Send>(
                 best = outcome;
             }
         }
-        best.map(|(_, outcome)| outcome)
+        best.map(|(_, runner)| runner)
     })
 }
 

@@ -7,17 +7,17 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fwa_model::semiring::Additive;
-use fwa_model::{Error, Number, Result, State, Transition};
+use fwa_model::{Error, Number, Result, State};
 
 use super::bounds::Bounds;
-use super::graph::{Graph, Route};
+use super::graph::{Edge, Route};
 use crate::Family;
 use crate::budget::Budget;
-use crate::diagram::{Bdd, Sum, Sums, Table};
+use crate::diagram::{Bdd, Set, Sum, Sums, Table};
 
 /// The factor that makes every cost an integer, if no path's cost then overflows.
-pub fn scale<K: Additive>(graph: &Graph<K>) -> Option<Number> {
-    let costs = || graph.automaton.transitions().iter().filter_map(|t| t.weight().cost());
+pub fn scale<K: Additive>(route: &Route<K>) -> Option<Number> {
+    let costs = || route.transitions.iter().filter_map(|t| t.weight().cost());
     let mut scale = Number::ONE;
     for cost in costs().filter(|cost| cost.to_i64().is_none()) {
         scale = &scale * &(cost * &scale).denominator();
@@ -25,31 +25,34 @@ pub fn scale<K: Additive>(graph: &Graph<K>) -> Option<Number> {
     }
     // Costs are those of simple paths, with one transition more for a round trip.
     let dearest = costs().max().map_or(Some(0), |cost| (cost * &scale).to_i64())?;
-    (dearest.checked_mul(graph.states() as i64 + 1)? < 1 << 62).then_some(scale)
+    (dearest.checked_mul(route.graph.states() as i64 + 1)? < 1 << 62).then_some(scale)
 }
 
 pub fn relax<K: Additive>(
-    graph: &Graph<K>,
     route: &Route<K>,
     family: &Family,
     budget: &Budget,
 ) -> Result<Vec<Table<K>>> {
-    let scale = scale(graph).ok_or_else(|| Error::limit("the costs are too large to relax"))?;
+    let graph = route.graph;
+    let scale = scale(route).ok_or_else(|| Error::limit("the costs are too large to relax"))?;
     let mut bdd = Bdd::new(family.levels(), budget)?;
     let enabled: Vec<_> =
         graph.guards.iter().map(|guard| guard.fold(&mut bdd)).collect::<Result<_>>()?;
     let mut sums = Sums::new(budget)?;
-    let through = |sums: &mut Sums, best: Sum, transition: &Transition<K>, rest: Sum| {
-        let Some(cost) = transition.weight().cost().and_then(|cost| (cost * &scale).to_i64())
-        else {
+    let through = |sums: &mut Sums, best: Sum, edge: &Edge, rest: Sum| {
+        let Some(cost) = route.weight(edge).cost().and_then(|cost| (cost * &scale).to_i64()) else {
             return Ok(best);
         };
-        let path = sums.restrict(rest.plus(cost), enabled[transition.guard_index()], &bdd)?;
+        let path = sums.restrict(
+            rest.plus(cost),
+            edge.guard().map_or(Set::ALL, |guard| enabled[guard as usize]),
+            &bdd,
+        )?;
         sums.min(best, path)
     };
 
     // The changed state nearest the goal goes first, so each stretch settles before the next.
-    let bounds = Bounds::of(graph, route);
+    let bounds = Bounds::of(route);
     let place = |state: State| bounds.at(state).map(|bound| Reverse((bound.rank, state)));
     let mut costs = vec![Sum::INFINITE; graph.states()];
     let mut changed = vec![false; graph.states()];
@@ -57,33 +60,32 @@ pub fn relax<K: Additive>(
     route.goals.iter().for_each(|goal| costs[goal.index()] = Sum::ZERO);
     while let Some(Reverse((_, state))) = queue.pop() {
         changed[state.index()] = false;
-        for transition in graph.incoming(state) {
+        for edge in graph.incoming(state) {
             budget.spend(1)?;
-            let source = transition.source().index();
-            let best = through(&mut sums, costs[source], transition, costs[state.index()])?;
+            let source = edge.state.index();
+            let best = through(&mut sums, costs[source], edge, costs[state.index()])?;
             if std::mem::replace(&mut costs[source], best) != best
                 && !std::mem::replace(&mut changed[source], true)
             {
-                queue.extend(place(transition.source()));
+                queue.extend(place(edge.state));
             }
         }
     }
 
     let weight =
-        |cost: Option<i64>| cost.map_or_else(K::zero, |c| K::from_cost(&Number::from(c) / &scale));
+        |cost: &Option<i64>| cost.map_or_else(K::zero, |c| K::from_cost(&Number::from(c) / &scale));
     let from = |starts: &Vec<State>| {
         let mut best = Sum::INFINITE;
         for &start in starts {
             if route.nonempty {
-                for transition in graph.outgoing(start) {
-                    best =
-                        through(&mut sums, best, transition, costs[transition.target().index()])?;
+                for edge in graph.outgoing(start) {
+                    best = through(&mut sums, best, edge, costs[edge.state.index()])?;
                 }
             } else {
                 best = sums.min(best, costs[start.index()])?;
             }
         }
-        sums.table(best, &weight)
+        sums.table(best)?.map(budget, weight)
     };
     route.starts.iter().map(from).collect()
 }

@@ -1,12 +1,11 @@
 //! Sets of products, as binary decision diagrams with complement edges.
 
-use std::hash::Hash;
 use std::ops::Not;
 
 use fwa_model::{Error, Feature, Logic, Result};
 
 use super::store::{Cache, Memo, Store};
-use super::{Builder, LEAF_LEVEL, Link, Node, Table};
+use super::{Builder, LEAF_LEVEL, Link, Node, Shape};
 use crate::budget::Budget;
 
 /// A set in one [`Bdd`]: a node's number, and in the lowest bit whether to complement it.
@@ -110,8 +109,8 @@ impl<'a> Bdd<'a> {
         self.remember(a, b, Set::EMPTY).map(|_| false)
     }
 
-    /// The products that have a value in the table.
-    pub fn domain<V>(&mut self, table: &Table<V>) -> Result<Set> {
+    /// The products that have a value in a table.
+    pub fn domain(&mut self, table: &Shape) -> Result<Set> {
         let mut sets = Vec::with_capacity(table.nodes.len());
         let set = |link: Link, sets: &[Set]| match link.node() {
             Some(node) => sets[node],
@@ -125,41 +124,33 @@ impl<'a> Bdd<'a> {
         Ok(set(table.root, &sets))
     }
 
-    /// The table that gives `inside` to the set and `outside` to the rest. Levels from `depth` on
+    /// The shape that leads the set to leaf 0, and the rest to `outside`. Levels from `depth` on
     /// are projected away: what can be completed to a member is inside.
-    pub fn table<V: Clone + Eq + Hash>(
-        &self,
-        set: Set,
-        depth: u32,
-        [outside, inside]: [Option<V>; 2],
-    ) -> Result<Table<V>> {
+    pub fn shape(&self, set: Set, depth: u32, outside: Link) -> Result<Shape> {
         let mut builder = Builder::new(self.budget);
-        let root = self.copy(set, depth, &[outside, inside], &mut builder, &mut Memo::new())?;
-        Ok(builder.finish(root))
+        let root = self.copy(set, depth, outside, &mut builder, &mut Memo::new())?;
+        Ok(builder.finish(root, outside.value().map_or(1, |leaf| leaf + 1)))
     }
 
-    fn copy<V: Clone + Eq + Hash>(
+    fn copy(
         &self,
         set: Set,
         depth: u32,
-        values: &[Option<V>; 2],
-        builder: &mut Builder<V>,
+        outside: Link,
+        builder: &mut Builder,
         memo: &mut Memo<Set, Link>,
     ) -> Result<Link> {
+        let level = self.level(set);
+        if level >= depth {
+            return Ok(if set == Set::EMPTY { outside } else { Link::to_value(0) });
+        }
         if let Some(link) = memo.get(&set) {
             return Ok(link);
         }
-        let level = self.level(set);
-        let link = if level >= depth {
-            let value = values[usize::from(set != Set::EMPTY)].clone();
-            value.map_or(Ok(Link::NOWHERE), |value| builder.leaf(value))?
-        } else {
-            let [without, with] = self.branches(set, level);
-            let without = self.copy(without, depth, values, builder, memo)?;
-            let with = self.copy(with, depth, values, builder, memo)?;
-            builder.node(level, [without, with])?
-        };
-        memo.put(set, link, self.budget)
+        let [without, with] = self.branches(set, level);
+        let without = self.copy(without, depth, outside, builder, memo)?;
+        let with = self.copy(with, depth, outside, builder, memo)?;
+        memo.put(set, builder.node(level, [without, with])?, self.budget)
     }
 }
 

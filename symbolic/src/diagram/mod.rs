@@ -1,17 +1,20 @@
 //! Decision diagrams. A diagram tests features in the order of their *levels*, lowest first.
 //!
 //! - [`Table`]: an immutable function from products to values; what results are made of.
+//!   Its [`Shape`] is the diagram without the values.
 //! - [`Bdd`]: sets of products, sharing their nodes.
 //! - [`Sums`]: functions from products to costs, to which a constant is added for free.
 
 mod bdd;
+mod shape;
 mod store;
 mod sums;
 mod table;
 
 pub use bdd::{Bdd, Set};
+pub use shape::{Builder, Link, Shape};
 pub use sums::{Sum, Sums};
-pub use table::{Builder, Link, Table};
+pub use table::{Leaves, Table};
 
 /// Below every feature.
 const LEAF_LEVEL: u32 = u32::MAX;

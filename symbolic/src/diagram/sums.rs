@@ -3,12 +3,10 @@
 //! A product's cost is the sum of the offsets along its path. Functions that differ by a constant
 //! share all their nodes, so a chain of independent choices has a diagram of linear size.
 
-use std::hash::Hash;
-
 use fwa_model::Result;
 
 use super::store::{Cache, Memo, Store};
-use super::{Bdd, Builder, LEAF_LEVEL, Link, Node, Set, Table};
+use super::{Bdd, Builder, LEAF_LEVEL, Leaves, Link, Node, Set, Table};
 use crate::budget::Budget;
 
 /// A function in one [`Sums`]: its least cost, plus a node. The caller keeps costs below 2⁶².
@@ -108,33 +106,29 @@ impl<'a> Sums<'a> {
         Ok(self.restrictions.put((sum.node, set), part, nodes, self.budget)?.plus(sum.least))
     }
 
-    /// The function as a table; `value` is given each cost, or nothing for an infinite one.
-    pub fn table<V: Eq + Hash>(
-        &self,
-        sum: Sum,
-        value: &dyn Fn(Option<i64>) -> V,
-    ) -> Result<Table<V>> {
-        let mut builder = Builder::new(self.budget);
-        let root = self.unfold(sum, value, &mut builder, &mut Memo::new())?;
-        Ok(builder.finish(root))
+    /// The function as a table, with nothing for an infinite cost.
+    pub fn table(&self, sum: Sum) -> Result<Table<Option<i64>>> {
+        let (mut builder, mut leaves) = (Builder::new(self.budget), Leaves::new());
+        let root = self.unfold(sum, &mut builder, &mut leaves, &mut Memo::new())?;
+        Ok(leaves.finish(builder.finish(root, 0)))
     }
 
-    fn unfold<V: Eq + Hash>(
+    fn unfold(
         &self,
         sum: Sum,
-        value: &dyn Fn(Option<i64>) -> V,
-        builder: &mut Builder<V>,
+        builder: &mut Builder,
+        leaves: &mut Leaves<Option<i64>>,
         memo: &mut Memo<Sum, Link>,
     ) -> Result<Link> {
         if let Some(link) = memo.get(&sum) {
             return Ok(link);
         }
         let link = match self.level(sum) {
-            LEAF_LEVEL => builder.leaf(value((sum != Sum::INFINITE).then_some(sum.least)))?,
+            LEAF_LEVEL => leaves.leaf((sum != Sum::INFINITE).then_some(sum.least), self.budget)?,
             level => {
                 let [without, with] = self.branches(sum, level);
-                let without = self.unfold(without, value, builder, memo)?;
-                let with = self.unfold(with, value, builder, memo)?;
+                let without = self.unfold(without, builder, leaves, memo)?;
+                let with = self.unfold(with, builder, leaves, memo)?;
                 builder.node(level, [without, with])?
             }
         };

@@ -4,23 +4,18 @@ use dashu_int::UBig;
 use fwa_model::{Feature, Product, Result};
 
 use crate::budget::Budget;
-use crate::diagram::{Link, Table};
-
-/// Numbers the nodes and then the values.
-fn slot<V>(table: &Table<V>, link: Link) -> Option<usize> {
-    link.node().or_else(|| link.value().map(|value| table.nodes.len() + value))
-}
+use crate::diagram::Shape;
 
 /// How many of the 2^`features` products have each value.
-pub fn counts<V>(table: &Table<V>, features: usize, budget: &Budget) -> Result<Vec<UBig>> {
-    let mut arriving = vec![UBig::ZERO; table.nodes.len() + table.values.len()];
-    if let Some(root) = slot(table, table.root) {
+pub fn counts(table: &Shape, features: usize, budget: &Budget) -> Result<Vec<UBig>> {
+    let mut arriving = vec![UBig::ZERO; table.nodes.len() + table.leaves];
+    if let Some(root) = table.slot(table.root) {
         arriving[root] = UBig::ONE << features;
     }
     for (index, node) in table.nodes.iter().enumerate().rev() {
         budget.spend(1)?;
         let half = std::mem::take(&mut arriving[index]) >> 1;
-        for next in node.next.into_iter().filter_map(|link| slot(table, link)) {
+        for next in node.next.into_iter().filter_map(|link| table.slot(link)) {
             arriving[next] += &half;
         }
     }
@@ -28,15 +23,15 @@ pub fn counts<V>(table: &Table<V>, features: usize, budget: &Budget) -> Result<V
 }
 
 /// For each value, a product with as few features as can be.
-pub fn examples<V>(table: &Table<V>, order: &[Feature]) -> Vec<Product> {
+pub fn examples(table: &Shape, order: &[Feature]) -> Vec<Product> {
     // The fewest features on a path to each slot, and that path's last node and branch.
-    let mut best = vec![(u32::MAX, u32::MAX, false); table.nodes.len() + table.values.len()];
-    if let Some(root) = slot(table, table.root) {
+    let mut best = vec![(u32::MAX, u32::MAX, false); table.nodes.len() + table.leaves];
+    if let Some(root) = table.slot(table.root) {
         best[root].0 = 0;
     }
     for (index, node) in table.nodes.iter().enumerate().rev() {
         for (link, with) in node.next.into_iter().zip([false, true]) {
-            if let Some(next) = slot(table, link) {
+            if let Some(next) = table.slot(link) {
                 best[next] = best[next].min((best[index].0 + u32::from(with), index as u32, with));
             }
         }

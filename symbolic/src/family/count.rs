@@ -11,7 +11,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::components::{Component, Split, Splitter};
 use crate::budget::Budget;
-use crate::diagram::{Link, Table};
+use crate::diagram::{Link, Shape};
 
 /// The allowance is in steps, so that the same input always gives the same output.
 pub const STEPS_A_SECOND: f64 = 2.5e8;
@@ -37,13 +37,8 @@ struct Context {
 ///
 /// Weights flow from the root down. A component is counted as soon as the table can no longer
 /// test any of its variables, and paths that leave the same context go on together.
-pub fn counts<V>(
-    cnf: &Cnf,
-    table: &Table<V>,
-    order: &[Feature],
-    budget: &Budget,
-) -> Result<Vec<UBig>> {
-    let mut counts = vec![UBig::ZERO; table.values.len()];
+pub fn counts(cnf: &Cnf, table: &Shape, order: &[Feature], budget: &Budget) -> Result<Vec<UBig>> {
+    let mut counts = vec![UBig::ZERO; table.leaves];
     let mut splitter = Splitter::new(cnf, budget);
     let Some(start) = splitter.start()? else { return Ok(counts) };
     let links = start.parts.iter().flat_map(|part| splitter.links(part));

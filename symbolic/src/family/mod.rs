@@ -9,6 +9,7 @@ mod components;
 mod count;
 mod sat;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
@@ -18,7 +19,7 @@ use fwa_model::cnf::Cnf;
 use fwa_model::{Element, Error, Feature, FeatureModel, Guard, Limits, Logic, Product, Result};
 
 use crate::budget::{Budget, deep};
-use crate::diagram::{Bdd, Table};
+use crate::diagram::{Bdd, Link, Shape, Table};
 use sat::Sat;
 
 /// How hard to try for a diagram of a whole feature model, before turning to SAT.
@@ -53,14 +54,14 @@ struct Inner {
     levels: Vec<u32>,
     depth: u32,
     /// Over the first `depth` levels: holds every valid product.
-    care: Table<()>,
+    care: Shape,
     valid: Valid,
     settings: Settings,
 }
 
 enum Valid {
     /// Over all levels; `care` is its exact projection.
-    Diagram(Table<()>),
+    Diagram(Shape),
     Clauses(Box<Mutex<Sat>>),
 }
 
@@ -113,7 +114,7 @@ impl Family {
                 }
             }
         })?;
-        if care.values.is_empty() {
+        if care.root == Link::NOWHERE {
             return Err(Error::input("the feature model has no valid product"));
         }
         let (features, settings) = (features.clone(), settings.clone());
@@ -143,7 +144,7 @@ impl Family {
     }
 
     /// A set over the mentioned features that holds every valid product.
-    pub(crate) fn care(&self) -> &Table<()> {
+    pub(crate) fn care(&self) -> &Shape {
         &self.0.care
     }
 
@@ -167,9 +168,18 @@ impl Family {
         values: [V; 2],
         budget: &Budget,
     ) -> Result<Table<V>> {
+        let shape = self.shape(guard, budget)?;
+        match shape.root.value() {
+            Some(leaf) => Ok(Table::constant(values[1 - leaf].clone())),
+            None => Table::label(&shape, budget, &mut |leaf| Some(values[1 - leaf].clone())),
+        }
+    }
+
+    /// Leads the products that satisfy `guard` to leaf 0, and the others to leaf 1.
+    fn shape(&self, guard: &Guard, budget: &Budget) -> Result<Shape> {
         let mut bdd = Bdd::new(self.levels(), budget)?;
         let set = guard.fold(&mut bdd)?;
-        bdd.table(set, u32::MAX, values.map(Some))
+        bdd.shape(set, u32::MAX, Link::to_value(1))
     }
 
     /// Cuts off what is known to be invalid, and with it every value that no valid product has.
@@ -182,31 +192,35 @@ impl Family {
             }
             Valid::Clauses(sat) => {
                 let table = table.within(self.care(), budget)?;
-                let mut examples = lock(sat).examples(&table, &self.0.order)?.into_iter();
-                table.filter_map(budget, |value| examples.next().flatten().map(|_| value.clone()))
+                let examples = lock(sat).examples(&table, &self.0.order)?;
+                Table::label(&table, budget, &mut |leaf| {
+                    examples[leaf].as_ref().map(|_| table.values[leaf].clone())
+                })
             }
         }
     }
 
     /// A valid product for each value of a trimmed table.
-    pub(crate) fn examples<V>(&self, table: &Table<V>, budget: &Budget) -> Result<Vec<Product>> {
+    pub(crate) fn examples(&self, table: &Shape, budget: &Budget) -> Result<Vec<Product>> {
+        let order = &self.0.order;
         match &self.0.valid {
             Valid::Diagram(valid) => {
-                self.over_all_levels(table, valid, budget, |t| census::examples(t, &self.0.order))
+                Ok(census::examples(&*self.over_all_levels(table, valid, budget)?, order))
             }
             Valid::Clauses(sat) => {
-                Ok(lock(sat).examples(table, &self.0.order)?.into_iter().flatten().collect())
+                Ok(lock(sat).examples(table, order)?.into_iter().flatten().collect())
             }
         }
     }
 
     /// The number of valid products for each value of a trimmed table, unless that is too hard.
-    pub(crate) fn counts<V>(&self, table: &Table<V>, budget: &Budget) -> Result<Option<Vec<UBig>>> {
+    pub(crate) fn counts(&self, table: &Shape, budget: &Budget) -> Result<Option<Vec<UBig>>> {
         let order = &self.0.order;
         match &self.0.valid {
-            Valid::Diagram(valid) => self
-                .over_all_levels(table, valid, budget, |t| census::counts(t, order.len(), budget))?
-                .map(Some),
+            Valid::Diagram(valid) => {
+                census::counts(&*self.over_all_levels(table, valid, budget)?, order.len(), budget)
+                    .map(Some)
+            }
             Valid::Clauses(sat) => {
                 let steps = self.0.settings.count_time.as_secs_f64() * count::STEPS_A_SECOND;
                 let cnf = lock(sat).cnf();
@@ -215,18 +229,18 @@ impl Family {
         }
     }
 
-    /// Gives `read` the table with the constraints on unmentioned features put in.
-    fn over_all_levels<V, T>(
+    /// The table with the constraints on unmentioned features put in.
+    fn over_all_levels<'a>(
         &self,
-        table: &Table<V>,
-        valid: &Table<()>,
+        table: &'a Shape,
+        valid: &Shape,
         budget: &Budget,
-        read: impl FnOnce(&Table<usize>) -> T,
-    ) -> Result<T> {
-        if valid.nodes.iter().all(|node| node.level < self.depth()) {
-            return Ok(read(&table.places()));
+    ) -> Result<Cow<'a, Shape>> {
+        if table.root.value().is_none() && valid.nodes.iter().all(|node| node.level < self.depth())
+        {
+            return Ok(Cow::Borrowed(table));
         }
-        Ok(read(&table.places().within(valid, budget)?.sorted()))
+        table.cut(valid, budget).map(Cow::Owned)
     }
 }
 
@@ -236,12 +250,12 @@ fn conjoin(
     levels: &[u32],
     depth: u32,
     budget: &Budget,
-) -> Result<Option<(Table<()>, Table<()>)>> {
+) -> Result<Option<(Shape, Shape)>> {
     budget.attempt(DIAGRAM_STEPS, |budget| {
         let mut bdd = Bdd::new(levels, budget)?;
         let sets = constraints.iter().map(|guard| guard.fold(&mut bdd)).collect::<Result<_>>()?;
         let all = bdd.all(sets)?;
-        Ok((bdd.table(all, depth, [None, Some(())])?, bdd.table(all, u32::MAX, [None, Some(())])?))
+        Ok((bdd.shape(all, depth, Link::NOWHERE)?, bdd.shape(all, u32::MAX, Link::NOWHERE)?))
     })
 }
 

@@ -6,7 +6,7 @@ use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use fwa_model::cnf::{Cnf, Literal};
 use fwa_model::{Error, Feature, Guard, Limits, Product, Result};
 
-use crate::diagram::{Link, Table};
+use crate::diagram::{Link, Shape};
 
 const PHASE: &str = "searching for valid products";
 /// Among this many mentioned features, every implication between two is looked for.
@@ -96,13 +96,9 @@ impl Sat {
     }
 
     /// For each value of the table, a valid product that has it, if there is one.
-    pub fn examples<V>(
-        &mut self,
-        table: &Table<V>,
-        order: &[Feature],
-    ) -> Result<Vec<Option<Product>>> {
+    pub fn examples(&mut self, table: &Shape, order: &[Feature]) -> Result<Vec<Option<Product>>> {
         let class = |product: &Product| table.find(|level| product.has(order[level as usize]));
-        let mut examples = vec![None; table.values.len()];
+        let mut examples = vec![None; table.leaves];
         for product in &self.found {
             if let Some(class) = class(product) {
                 examples[class].get_or_insert_with(|| product.clone());

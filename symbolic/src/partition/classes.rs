@@ -3,6 +3,8 @@
 use fwa_model::{Element, Guard, Number, Product, Result};
 
 use super::{Partition, formula};
+use crate::Family;
+use crate::diagram::Shape;
 
 /// The products of a [`Partition`] that have one value.
 #[derive(Clone, Debug)]
@@ -40,31 +42,34 @@ impl<V> Class<V> {
 impl<V: Element> Partition<V> {
     /// The classes, best first. This counts them and simplifies their guards, so keep the result.
     pub fn classes(&self) -> Result<Vec<Class<V>>> {
-        let (family, table) = (self.family(), self.table());
-        let counts = self.counts()?;
-        let guards = family.work("simplifying guards", |b| formula::guards(table, family, b))?;
-        let classes = table.values.iter().zip(guards).zip(self.examples()?).enumerate();
-        let class = |(index, ((value, guard), example)): (usize, ((&V, _), _))| Class {
+        let descriptions = describe(self.table(), self.family())?.into_iter().zip(self.values());
+        let class = |(Class { guard, products, example, .. }, value): (Class<()>, &V)| Class {
             value: value.clone(),
             guard,
-            products: counts.as_ref().map(|counts| counts[index].clone()),
+            products,
             example,
         };
-        Ok(classes.map(class).collect())
+        Ok(descriptions.map(class).collect())
     }
 
     /// One valid product for each of the [`values`](Self::values).
     pub fn examples(&self) -> Result<Vec<Product>> {
-        self.family()
-            .work("finding examples", |budget| self.family().examples(self.table(), budget))
+        examples(self.table(), self.family())
     }
+}
 
-    fn counts(&self) -> Result<Option<Vec<Number>>> {
-        let family = self.family();
-        let counts =
-            family.work("counting products", |budget| family.counts(self.table(), budget))?;
-        counts
-            .map(|counts| counts.iter().map(|count| count.to_string().parse()).collect())
-            .transpose()
-    }
+fn examples(table: &Shape, family: &Family) -> Result<Vec<Product>> {
+    family.work("finding examples", |budget| family.examples(table, budget))
+}
+
+fn describe(table: &Shape, family: &Family) -> Result<Vec<Class<()>>> {
+    let counts = family.work("counting products", |budget| family.counts(table, budget))?;
+    let guards =
+        family.work("simplifying guards", |budget| formula::guards(table, family, budget))?;
+    let class = |(index, (guard, example)): (usize, _)| {
+        let products =
+            counts.as_ref().map(|counts| counts[index].to_string().parse()).transpose()?;
+        Ok(Class { value: (), guard, products, example })
+    };
+    guards.into_iter().zip(examples(table, family)?).enumerate().map(class).collect()
 }

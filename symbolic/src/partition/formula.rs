@@ -6,7 +6,7 @@ use fwa_model::{Guard, Result};
 
 use crate::Family;
 use crate::budget::Budget;
-use crate::diagram::{Bdd, Link, Set, Table};
+use crate::diagram::{Bdd, Link, Set, Shape};
 
 const MAX_CHARACTERS: usize = 2000;
 /// Factoring seldom brings a cover with more literals than this within the length.
@@ -19,13 +19,13 @@ const STEPS_A_NODE: usize = 40;
 /// Choices of features, by level.
 type Cube = Vec<(u32, bool)>;
 
-pub fn guards<V>(table: &Table<V>, family: &Family, budget: &Budget) -> Result<Vec<Option<Guard>>> {
-    if table.values.len() == 1 {
+pub fn guards(table: &Shape, family: &Family, budget: &Budget) -> Result<Vec<Option<Guard>>> {
+    if table.leaves == 1 {
         return Ok(vec![Some(Guard::TRUE)]);
     }
-    let most_nodes = (NODES_IN_ALL / table.values.len()).max(LEAST_NODES);
+    let most_nodes = (NODES_IN_ALL / table.leaves).max(LEAST_NODES);
     let mut ancestors = Ancestors::new(table);
-    let care = table.places().map(budget, |_| ())?;
+    let care = table.relabel(&vec![Link::to_value(0); table.leaves], budget)?;
     let mut guard = |class: usize| {
         let Some(nodes) = ancestors.of(class, most_nodes) else { return Ok(None) };
         budget.spend(nodes.len())?;
@@ -51,7 +51,7 @@ pub fn guards<V>(table: &Table<V>, family: &Family, budget: &Budget) -> Result<V
         })?;
         Ok(shortest.map(|(_, guard)| guard))
     };
-    (0..table.values.len()).map(&mut guard).collect()
+    (0..table.leaves).map(&mut guard).collect()
 }
 
 /// Finds the nodes from which a class can be reached, without looking at the others.
@@ -63,13 +63,13 @@ struct Ancestors {
 }
 
 impl Ancestors {
-    fn new<V>(table: &Table<V>) -> Self {
-        let slot = |link: Link| link.node().or(link.value().map(|value| table.nodes.len() + value));
+    fn new(table: &Shape) -> Self {
+        let slot = |link| table.slot(link);
         let edges = || {
             (table.nodes.iter().zip(0..))
                 .flat_map(|(node, index)| node.next.into_iter().filter_map(slot).zip([index; 2]))
         };
-        let mut starts = vec![0; table.nodes.len() + table.values.len() + 1];
+        let mut starts = vec![0; table.nodes.len() + table.leaves + 1];
         edges().for_each(|(child, _)| starts[child] += 1);
         (1..starts.len()).for_each(|slot| starts[slot] += starts[slot - 1]);
         let mut parents = vec![0; 2 * table.nodes.len()];
@@ -104,7 +104,7 @@ impl Ancestors {
     }
 }
 
-fn class_set<V>(bdd: &mut Bdd, table: &Table<V>, class: usize, nodes: &[u32]) -> Result<Set> {
+fn class_set(bdd: &mut Bdd, table: &Shape, class: usize, nodes: &[u32]) -> Result<Set> {
     let mut sets = Vec::with_capacity(nodes.len());
     for node in nodes.iter().map(|&node| &table.nodes[node as usize]) {
         let next = node.next.map(|link| match link.node() {

@@ -12,7 +12,7 @@ use fwa_model::{Element, Error, Feature, Guard, Omega, Product, Result, Semiring
 
 use crate::Family;
 use crate::budget::Budget;
-use crate::diagram::{Builder, Link, Table};
+use crate::diagram::{Builder, Leaves, Link, Table};
 
 const PHASE: &str = "combining partitions";
 
@@ -35,6 +35,18 @@ impl<V: Element> Partition<V> {
         Ok(Self { family: family.clone(), table: Arc::new(table.sorted()) })
     }
 
+    /// One function for all operations that give a `V`, which keeps the compiled code small.
+    fn build(
+        family: &Family,
+        trim: bool,
+        table: &mut (dyn FnMut(&Budget) -> Result<Table<V>> + Send),
+    ) -> Result<Self> {
+        family.work(PHASE, |budget| match table(budget)? {
+            table if trim => Self::new(family, table, budget),
+            table => Ok(Self { family: family.clone(), table: Arc::new(table.sorted()) }),
+        })
+    }
+
     /// The same value for every product.
     pub fn constant(family: &Family, value: V) -> Self {
         Self { family: family.clone(), table: Arc::new(Table::constant(value)) }
@@ -42,8 +54,8 @@ impl<V: Element> Partition<V> {
 
     /// `then` for the products that satisfy `guard`, and `otherwise` for the rest.
     pub fn guarded(family: &Family, guard: &Guard, then: V, otherwise: V) -> Result<Self> {
-        family.work(PHASE, |budget| {
-            Self::new(family, family.table(guard, [otherwise, then], budget)?, budget)
+        Self::build(family, true, &mut |budget| {
+            family.table(guard, [otherwise.clone(), then.clone()], budget)
         })
     }
 
@@ -70,28 +82,15 @@ impl<V: Element> Partition<V> {
     /// Gathers values that were found one product at a time: one row for each choice of the
     /// family's mentioned features that a valid product makes.
     #[doc(hidden)]
-    pub fn from_rows(family: &Family, mut rows: Vec<(&Product, &V)>) -> Result<Self> {
-        fn gather<V: Element>(
-            rows: &mut [(&Product, &V)],
-            level: u32,
-            family: &Family,
-            builder: &mut Builder<V>,
-        ) -> Result<Link> {
-            let Some(&(_, value)) = rows.first() else { return Ok(Link::NOWHERE) };
-            if level == family.depth() {
-                return builder.leaf(value.clone());
-            }
-            let has = |row: &(&Product, &V)| row.0.has(family.feature_at(level));
-            rows.sort_by_key(has);
-            let (without, with) = rows.split_at_mut(rows.partition_point(|row| !has(row)));
-            let without = gather(without, level + 1, family, builder)?;
-            let with = gather(with, level + 1, family, builder)?;
-            builder.node(level, [without, with])
-        }
+    pub fn from_rows(family: &Family, rows: Vec<(&Product, &V)>) -> Result<Self> {
         family.work(PHASE, |budget| {
+            let mut leaves = Leaves::new();
+            let leaf =
+                |(product, value): (_, &V)| Ok((product, leaves.leaf(value.clone(), budget)?));
+            let mut rows = rows.into_iter().map(leaf).collect::<Result<Vec<_>>>()?;
             let mut builder = Builder::new(budget);
             let root = gather(&mut rows, 0, family, &mut builder)?;
-            Self::new(family, builder.finish(root), budget)
+            Self::new(family, leaves.finish(builder.finish(root, 0)), budget)
         })
     }
 
@@ -114,22 +113,26 @@ impl<V: Element> Partition<V> {
     }
 
     /// Replaces each value, and merges classes whose new values are equal.
-    pub fn map<W: Element>(&self, op: impl FnMut(&V) -> W + Send) -> Result<Partition<W>> {
-        let table = self.family.work(PHASE, |budget| self.table.map(budget, op))?;
-        Ok(Partition { family: self.family.clone(), table: Arc::new(table.sorted()) })
+    pub fn map<W: Element>(&self, mut op: impl FnMut(&V) -> W + Send) -> Result<Partition<W>> {
+        let mut value = |leaf: usize| Some(op(&self.table.values[leaf]));
+        Partition::build(&self.family, false, &mut |budget| {
+            Table::label(&self.table, budget, &mut value)
+        })
     }
 
     /// Definition 8: combines two partitions class by class, then merges equal values.
     pub fn zip_with<W: Element, X: Element>(
         &self,
         other: &Partition<W>,
-        op: impl FnMut(&V, &W) -> X + Send,
+        mut op: impl FnMut(&V, &W) -> X + Send,
     ) -> Result<Partition<X>> {
         if !self.family.is(&other.family) {
             return Err(Error::input("these partitions belong to different families"));
         }
-        self.family.work(PHASE, |budget| {
-            Partition::new(&self.family, self.table.zip(&other.table, budget, op)?, budget)
+        // A constant splits no class, so it cannot leave an empty one.
+        let trim = self.table.root.value().is_none() && other.table.root.value().is_none();
+        Partition::build(&self.family, trim, &mut |budget| {
+            self.table.zip(&other.table, budget, &mut op)
         })
     }
 
@@ -146,7 +149,7 @@ impl<V: Element> Partition<V> {
     /// The exact result as a table of decisions, whose leaves are places among the
     /// [`values`](Self::values). A product that is not valid may arrive at any leaf.
     pub fn decisions(&self) -> Vec<Decision<Feature>> {
-        let Table { nodes, values, .. } = &*self.table;
+        let (nodes, values) = (&self.table.nodes, self.values());
         let partial = nodes.iter().any(|node| node.next.contains(&Link::NOWHERE));
         let leaves = (0..values.len()).map(Some).chain(partial.then_some(None));
         let mut rows: Vec<_> = leaves.map(|class| Decision::Leaf { class }).collect();
@@ -195,6 +198,24 @@ impl<K: Omega> Partition<K> {
     pub fn act(&self, rest: &Partition<K::Vector>) -> Result<Partition<K::Vector>> {
         self.zip_with(rest, K::act)
     }
+}
+
+/// The diagram for rows that agree above `level`.
+fn gather(
+    rows: &mut [(&Product, Link)],
+    level: u32,
+    family: &Family,
+    builder: &mut Builder,
+) -> Result<Link> {
+    if rows.is_empty() || level == family.depth() {
+        return Ok(rows.first().map_or(Link::NOWHERE, |&(_, leaf)| leaf));
+    }
+    let has = |row: &(&Product, Link)| row.0.has(family.feature_at(level));
+    rows.sort_by_key(has);
+    let (without, with) = rows.split_at_mut(rows.partition_point(|row| !has(row)));
+    let without = gather(without, level + 1, family, builder)?;
+    let with = gather(with, level + 1, family, builder)?;
+    builder.node(level, [without, with])
 }
 
 impl<V: fmt::Debug> fmt::Debug for Partition<V> {

@@ -5,8 +5,9 @@ use fwa_model::{Feature, Guard, Logic, Result, State};
 
 use super::{Arrival, Frontier};
 use crate::Family;
+use crate::auto::graph::Graph;
 use crate::budget::Budget;
-use crate::diagram::{Builder, Link, Table};
+use crate::diagram::{Builder, Leaves, Link, Table};
 
 pub const MOST_FEATURES: usize = 20;
 /// The last six levels choose a bit within a word; these are the bits where each is selected.
@@ -20,6 +21,7 @@ const IN_WORD: [u64; 6] = [
 ];
 
 type Words = Vec<u64>;
+type Classes<'a> = (Builder<'a>, Leaves<Option<i64>>);
 
 /// Lays out the products: one word for each choice of the upper levels that the family allows.
 struct Layout<'a> {
@@ -31,7 +33,7 @@ struct Layout<'a> {
     valid: Words,
 }
 
-pub struct Bits<'a> {
+struct Bits<'a> {
     layout: Layout<'a>,
     guards: &'a [&'a Guard],
     /// An empty vector stands for a guard not yet translated, or a state not yet visited.
@@ -121,7 +123,7 @@ impl Bits<'_> {
         &self,
         range: std::ops::Range<usize>,
         level: u32,
-        builder: &mut Builder<Option<usize>>,
+        builder: &mut Classes,
     ) -> Result<Link> {
         let upper = self.layout.depth - 6;
         if range.is_empty() {
@@ -137,54 +139,53 @@ impl Bits<'_> {
         let middle = range.start + self.layout.addresses[range.clone()].partition_point(without);
         let without = self.build(range.start..middle, level + 1, builder)?;
         let with = self.build(middle..range.end, level + 1, builder)?;
-        builder.node(level, [without, with])
+        builder.0.node(level, [without, with])
     }
 }
 
 /// The diagram for the bits in `part` of one word, which `left` more levels tell apart.
 fn build_word(
-    classes: &[(u64, Option<usize>)],
+    classes: &[(u64, Option<i64>)],
     part: u64,
     level: u32,
     left: usize,
-    builder: &mut Builder<Option<usize>>,
+    builder: &mut Classes,
 ) -> Result<Link> {
     match classes.iter().find(|(bits, _)| bits & part != 0) {
         None => Ok(Link::NOWHERE),
-        Some(&(bits, class)) if bits & part == part => builder.leaf(class),
+        Some(&(bits, class)) if bits & part == part => builder.1.leaf(class, builder.0.budget),
         Some(_) => {
             let without =
                 build_word(classes, part & !IN_WORD[left - 1], level + 1, left - 1, builder)?;
             let with = build_word(classes, part & IN_WORD[left - 1], level + 1, left - 1, builder)?;
-            builder.node(level, [without, with])
+            builder.0.node(level, [without, with])
         }
     }
 }
 
-impl<'a> Frontier<'a> for Bits<'a> {
-    fn new(
-        guards: &'a [&'a Guard],
-        states: usize,
-        family: &'a Family,
-        budget: &'a Budget,
-    ) -> Result<Self> {
-        let depth = family.depth().max(6);
-        let mut layout = Layout { family, depth, addresses: Vec::new(), valid: Vec::new() };
-        layout.lay_out(family.care().root, 0, 0);
-        let valid = layout.valid.clone();
-        Ok(Self {
-            layout,
-            guards,
-            enabled: vec![Vec::new(); guards.len()],
-            seen: vec![Vec::new(); states],
-            sets: vec![valid.clone()],
-            classes: Vec::new(),
-            scratch: valid.clone(),
-            open: valid,
-            budget,
-        })
-    }
+pub fn frontier<'a>(
+    graph: &'a Graph,
+    family: &'a Family,
+    budget: &'a Budget,
+) -> Result<Box<dyn Frontier + 'a>> {
+    let depth = family.depth().max(6);
+    let mut layout = Layout { family, depth, addresses: Vec::new(), valid: Vec::new() };
+    layout.lay_out(family.care().root, 0, 0);
+    let valid = layout.valid.clone();
+    Ok(Box::new(Bits {
+        layout,
+        guards: &graph.guards,
+        enabled: vec![Vec::new(); graph.guards.len()],
+        seen: vec![Vec::new(); graph.states()],
+        sets: vec![valid.clone()],
+        classes: Vec::new(),
+        scratch: valid.clone(),
+        open: valid,
+        budget,
+    }))
+}
 
+impl Frontier for Bits<'_> {
     fn arrive(&mut self, state: State, arrivals: &[Arrival]) -> Result<Option<u32>> {
         self.gather(arrivals)?;
         let seen = &mut self.seen[state.index()];
@@ -215,9 +216,9 @@ impl<'a> Frontier<'a> for Bits<'a> {
         Ok(any == 0)
     }
 
-    fn classes(self) -> Result<Table<Option<usize>>> {
-        let mut builder = Builder::new(self.budget);
-        let root = self.build(0..self.open.len(), 0, &mut builder)?;
-        Ok(builder.finish(root))
+    fn classes(&mut self) -> Result<Table<Option<i64>>> {
+        let mut classes = (Builder::new(self.budget), Leaves::new());
+        let root = self.build(0..self.open.len(), 0, &mut classes)?;
+        Ok(classes.1.finish(classes.0.finish(root, 0)))
     }
 }

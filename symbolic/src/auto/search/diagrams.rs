@@ -4,10 +4,11 @@ use fwa_model::{Guard, Result, State};
 
 use super::{Arrival, Frontier};
 use crate::Family;
+use crate::auto::graph::Graph;
 use crate::budget::Budget;
 use crate::diagram::{Bdd, Set, Sum, Sums, Table};
 
-pub struct Diagrams<'a> {
+struct Diagrams<'a> {
     bdd: Bdd<'a>,
     guards: &'a [&'a Guard],
     /// The search meets few of the guards, so each is translated when it does.
@@ -31,19 +32,26 @@ impl Diagrams<'_> {
     }
 }
 
-impl<'a> Frontier<'a> for Diagrams<'a> {
-    fn new(
-        guards: &'a [&'a Guard],
-        states: usize,
-        family: &'a Family,
-        budget: &'a Budget,
-    ) -> Result<Self> {
-        let mut bdd = Bdd::new(family.levels(), budget)?;
-        let open = bdd.domain(family.care())?;
-        let (enabled, seen) = (vec![None; guards.len()], vec![Set::EMPTY; states]);
-        Ok(Self { bdd, guards, enabled, sets: vec![Set::ALL], seen, open, classes: Vec::new() })
-    }
+pub fn frontier<'a>(
+    graph: &'a Graph,
+    family: &'a Family,
+    budget: &'a Budget,
+) -> Result<Box<dyn Frontier + 'a>> {
+    let mut bdd = Bdd::new(family.levels(), budget)?;
+    let (guards, open) = (&graph.guards, bdd.domain(family.care())?);
+    let (enabled, seen) = (vec![None; guards.len()], vec![Set::EMPTY; graph.states()]);
+    Ok(Box::new(Diagrams {
+        bdd,
+        guards,
+        enabled,
+        sets: vec![Set::ALL],
+        seen,
+        open,
+        classes: Vec::new(),
+    }))
+}
 
+impl Frontier for Diagrams<'_> {
     /// `open` is by far the largest diagram, so it is only looked at, and never mixed in. Products
     /// that are carried along for nothing arrive too late to do harm.
     fn arrive(&mut self, state: State, arrivals: &[Arrival]) -> Result<Option<u32>> {
@@ -76,13 +84,13 @@ impl<'a> Frontier<'a> for Diagrams<'a> {
         Ok(self.open == Set::EMPTY)
     }
 
-    fn classes(self) -> Result<Table<Option<usize>>> {
+    fn classes(&mut self) -> Result<Table<Option<i64>>> {
         let mut sums = Sums::new(self.bdd.budget)?;
         let mut first = Sum::INFINITE;
         for (&products, class) in self.classes.iter().zip(0..) {
             let here = sums.restrict(Sum::ZERO.plus(class), products, &self.bdd)?;
             first = sums.min(first, here)?;
         }
-        sums.table(first, &|class| class.map(|class| class as usize))
+        sums.table(first)
     }
 }

@@ -9,13 +9,12 @@ mod diagrams;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-pub use bits::{Bits, MOST_FEATURES};
-pub use diagrams::Diagrams;
+pub use bits::MOST_FEATURES;
 use fwa_model::semiring::Ordered;
-use fwa_model::{Guard, Result, State, Transition};
+use fwa_model::{Result, State};
 
 use super::bounds::Bounds;
-use super::graph::{Graph, Route};
+use super::graph::{Edge, Graph, Route};
 use crate::Family;
 use crate::budget::Budget;
 use crate::diagram::Table;
@@ -29,14 +28,7 @@ pub struct Arrival {
 }
 
 /// Knows which products have been to each state, and which are *open*: still without an answer.
-pub trait Frontier<'a>: Sized {
-    fn new(
-        guards: &'a [&'a Guard],
-        states: usize,
-        family: &'a Family,
-        budget: &'a Budget,
-    ) -> Result<Self>;
-
+pub trait Frontier {
     /// Numbers a set that holds the open arrivals that are new to the state, if there are any.
     fn arrive(&mut self, state: State, arrivals: &[Arrival]) -> Result<Option<u32>>;
 
@@ -44,8 +36,10 @@ pub trait Frontier<'a>: Sized {
     fn close(&mut self, class: usize, arrivals: &[Arrival]) -> Result<bool>;
 
     /// The class of each product, or nothing for those still open.
-    fn classes(self) -> Result<Table<Option<usize>>>;
+    fn classes(&mut self) -> Result<Table<Option<i64>>>;
 }
+
+type NewFrontier = for<'a> fn(&'a Graph, &'a Family, &'a Budget) -> Result<Box<dyn Frontier + 'a>>;
 
 /// Entries with equal places in the queue are taken together.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,62 +54,57 @@ struct Place<K> {
 }
 
 pub fn by_diagrams<K: Ordered>(
-    graph: &Graph<K>,
     route: &Route<K>,
     family: &Family,
     budget: &Budget,
 ) -> Result<Vec<Table<K>>> {
-    search::<K, Diagrams>(graph, route, family, budget)
+    search(diagrams::frontier, route, family, budget)
 }
 
 pub fn by_bits<K: Ordered>(
-    graph: &Graph<K>,
     route: &Route<K>,
     family: &Family,
     budget: &Budget,
 ) -> Result<Vec<Table<K>>> {
-    search::<K, Bits>(graph, route, family, budget)
+    search(bits::frontier, route, family, budget)
 }
 
-fn search<'a, K: Ordered, F: Frontier<'a>>(
-    graph: &'a Graph<K>,
+fn search<K: Ordered>(
+    frontier: NewFrontier,
     route: &Route<K>,
-    family: &'a Family,
-    budget: &'a Budget,
+    family: &Family,
+    budget: &Budget,
 ) -> Result<Vec<Table<K>>> {
-    let bounds = Bounds::of(graph, route);
-    let from = |starts: &Vec<State>| {
-        budget.spend(graph.states())?;
-        let mut queue = Queue { graph, bounds, heap: BinaryHeap::new() };
+    let mut tables = Vec::new();
+    for starts in route.starts {
+        budget.spend(route.graph.states())?;
+        let mut queue = Queue { route, bounds: Bounds::of(route), heap: BinaryHeap::new() };
         for &start in starts {
             if route.nonempty {
-                graph
+                route
+                    .graph
                     .outgoing(start)
-                    .for_each(|transition| queue.step(&K::one(), 0, transition, 0));
+                    .iter()
+                    .for_each(|edge| queue.step(&K::one(), 0, edge, 0));
             } else {
                 queue.push(K::one(), start, Arrival { set: 0, guard: None }, 0);
             }
         }
-        queue.run(F::new(&graph.guards, graph.states(), family, budget)?, budget)
-    };
-    route.starts.iter().map(from).collect()
+        tables.push(queue.run(&mut *frontier(route.graph, family, budget)?, budget)?);
+    }
+    Ok(tables)
 }
 
 struct Queue<'a, K> {
-    graph: &'a Graph<'a, K>,
+    route: &'a Route<'a, K>,
     bounds: &'a Bounds<K>,
     heap: BinaryHeap<Reverse<(Place<K>, Arrival)>>,
 }
 
 impl<K: Ordered> Queue<'_, K> {
-    fn step(&mut self, so_far: &K, set: u32, transition: &Transition<K>, round: u32) {
-        let guard = self.graph.is_guarded(transition).then_some(transition.guard_index() as u32);
-        self.push(
-            so_far.times(transition.weight()),
-            transition.target(),
-            Arrival { set, guard },
-            round,
-        );
+    fn step(&mut self, so_far: &K, set: u32, edge: &Edge, round: u32) {
+        let arrival = Arrival { set, guard: edge.guard() };
+        self.push(so_far.times(self.route.weight(edge)), edge.state, arrival, round);
     }
 
     fn push(&mut self, so_far: K, state: State, arrival: Arrival, round: u32) {
@@ -130,7 +119,7 @@ impl<K: Ordered> Queue<'_, K> {
         )));
     }
 
-    fn run<'a>(mut self, mut frontier: impl Frontier<'a>, budget: &Budget) -> Result<Table<K>> {
+    fn run(mut self, frontier: &mut dyn Frontier, budget: &Budget) -> Result<Table<K>> {
         let mut values: Vec<K> = Vec::new();
         let mut arrivals = Vec::new();
         while let Some(Reverse((place, arrival))) = self.heap.pop() {
@@ -148,11 +137,13 @@ impl<K: Ordered> Queue<'_, K> {
                     break;
                 }
             } else if let Some(set) = frontier.arrive(place.state, &arrivals)? {
-                for transition in self.graph.outgoing(place.state) {
-                    self.step(&place.so_far, set, transition, place.tie);
+                for edge in self.route.graph.outgoing(place.state) {
+                    self.step(&place.so_far, set, edge, place.tie);
                 }
             }
         }
-        frontier.classes()?.map(budget, |class| class.map_or_else(K::zero, |c| values[c].clone()))
+        frontier
+            .classes()?
+            .map(budget, |class| class.map_or_else(K::zero, |c| values[c as usize].clone()))
     }
 }

@@ -1,0 +1,73 @@
+//! Picks the methods to race, from the structure of the model.
+
+use std::sync::OnceLock;
+
+use fwa_model::{Feature, FeatureModel, State};
+
+use super::graph::Graph;
+use super::order::Spread;
+use super::search::MOST_FEATURES;
+use crate::Method::{self, Auto, Bits, Eliminate, Relax, Search};
+
+/// Up to this many features, diagrams are small in any order. They then keep the order of
+/// declaration, so that every method prints the same guards and examples.
+const FEW_FEATURES: usize = 10;
+
+pub struct Plan<'a> {
+    graph: &'a Graph<'a>,
+    starts: &'a [Vec<State>],
+    declared: usize,
+    pub mentioned: Vec<Feature>,
+    spread: OnceLock<Spread>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(
+        graph: &'a Graph,
+        starts: &'a [Vec<State>],
+        features: &FeatureModel,
+        mentioned: Vec<Feature>,
+    ) -> Self {
+        Self {
+            graph,
+            starts,
+            declared: features.features().len(),
+            mentioned,
+            spread: OnceLock::new(),
+        }
+    }
+
+    /// A favourite and at most one rival, among elimination and the methods that `apply`.
+    pub fn methods(&self, wanted: Method, apply: &dyn Fn(Method) -> bool) -> Vec<Method> {
+        let features = self.mentioned.len();
+        let mut methods = match wanted {
+            // These two solve for all states in one go.
+            Auto if self.starts.len() > 1 => vec![Relax, Eliminate, Search],
+            Auto if features <= FEW_FEATURES => vec![Bits, Eliminate],
+            Auto if apply(Search) && self.spread().is_banded() => vec![Relax, Search, Eliminate],
+            Auto if features <= 16 => vec![Bits, Eliminate],
+            Auto => vec![Search, Eliminate],
+            forced => vec![forced, Eliminate],
+        };
+        methods.retain(|&m| m == Eliminate || apply(m) && (m != Bits || features <= MOST_FEATURES));
+        methods.truncate(if wanted == Auto { 2 } else { 1 });
+        methods
+    }
+
+    pub fn order_matters(&self) -> bool {
+        self.mentioned.len() > FEW_FEATURES
+    }
+
+    pub fn order_by_stretch(&self) -> Vec<Feature> {
+        if self.order_matters() {
+            self.spread().order(&self.mentioned)
+        } else {
+            self.mentioned.clone()
+        }
+    }
+
+    fn spread(&self) -> &Spread {
+        let start = self.starts.first().map_or(&[][..], |starts| starts);
+        self.spread.get_or_init(|| Spread::new(self.graph, start, self.declared))
+    }
+}
