@@ -1,4 +1,4 @@
-//! Definition 4: the automaton of one product.
+//! Definition 5: the projection, or the automaton of one product.
 
 use fwa_model::{Automaton, Limits, Product, Question, Result, Semiring, State, Value};
 

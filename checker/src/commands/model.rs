@@ -1,28 +1,35 @@
 //! `fwa-check model`
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use fwa_checker::verify::{Checker, Method, Plan, Report};
+use fwa_checker::verify::{Checker, Method, Plan, Proof, Report};
 use fwa_formats::Model;
-use fwa_formats::args::{LimitArgs, ModelArgs, QuestionArgs, duration};
-use fwa_model::summary::Summary;
+use fwa_formats::args::{EngineArgs, EngineName, LimitArgs, ModelArgs, QuestionArgs, duration};
+use fwa_model::summary::{SCHEMA, Summary};
+use fwa_model::syntax::excerpt;
 use fwa_model::{Error, Limits, Result, with_semiring};
 use fwa_reference::Textbook;
 
 use super::Format;
+
+const LARGEST_RESULT: u64 = 1 << 30;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The model's file, or - for standard input
     model: PathBuf,
     /// Check this result of `fwa solve --format json`, given the options that it was solved with
-    #[arg(long, value_name = "FILE")]
-    result: PathBuf,
+    #[arg(long, value_name = "FILE", conflicts_with = "engine")]
+    result: Option<PathBuf>,
     /// Use this method and no other [default: the first of these that is feasible]
     #[arg(long, value_enum, ignore_case = true)]
     method: Option<Method>,
+    /// Insist on a proof, by this argument [default: the first of these that works]
+    #[arg(long, value_enum, ignore_case = true, conflicts_with = "method")]
+    proof: Option<Proof>,
     /// How long to try for certainty before falling back on samples [default: 60s]
     #[arg(long, value_name = "TIME", value_parser = duration)]
     proof_time: Option<Duration>,
@@ -33,6 +40,8 @@ pub struct Arguments {
     options: ModelArgs,
     #[command(flatten)]
     question: QuestionArgs,
+    #[command(flatten)]
+    engine: EngineArgs,
     #[command(flatten)]
     limits: LimitArgs,
 }
@@ -52,13 +61,49 @@ fn check<K: Textbook>(model: &Model, arguments: &Arguments, limits: Limits) -> R
     }
     let mut plan = Plan::default();
     plan.method = arguments.method;
+    plan.proof = arguments.proof;
     plan.proof_time = arguments.proof_time.unwrap_or(plan.proof_time);
     plan.limits = limits;
     let (automaton, question) = (loaded.automaton(), arguments.question.question());
-    Checker::new().check(automaton, &question, &read_result(&arguments.result)?, &plan)
+    let mut checker = Checker::new();
+    let engine = match (&arguments.result, arguments.engine.engine()) {
+        (Some(path), _) => return checker.check(automaton, &question, &read_result(path)?, &plan),
+        (None, EngineName::Auto) => fwa_symbolic::Method::Auto,
+        (None, EngineName::Paper) => fwa_symbolic::Method::Paper,
+        (None, EngineName::Reference) => {
+            let cause = "the reference is what results are checked against; \
+                         to check its output all the same, store that and give --result";
+            return Err(Error::input(cause));
+        }
+    };
+    checker.solve_and_check(automaton, &question, engine, &plan)
 }
 
 fn read_result(path: &Path) -> Result<Summary> {
-    let bytes = std::fs::read(path).map_err(|error| Error::input(error).in_file(path.display()))?;
-    serde_json::from_slice(&bytes).map_err(|error| Error::input(error).in_file(path.display()))
+    let refuse = |cause: String| Error::input(cause).in_file(path.display());
+    let file = File::open(path).map_err(|error| refuse(error.to_string()))?;
+    let mut bytes = Vec::new();
+    file.take(LARGEST_RESULT + 1).read_to_end(&mut bytes).map_err(|e| refuse(e.to_string()))?;
+    if bytes.len() as u64 > LARGEST_RESULT {
+        return Err(Error::limit("a result may be at most 1 GiB").in_file(path.display()));
+    }
+    // A Windows shell redirects output as UTF-16, or as UTF-8 with a byte-order mark.
+    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+    serde_json::from_str(&text).map_err(|error| {
+        // Another schema may have other fields, and then that is the cause to name.
+        match serde_json::from_str(&text) {
+            Ok(Versioned { schema }) if schema != SCHEMA => {
+                refuse(format!("the result's schema is `{schema}`, not `{SCHEMA}`"))
+            }
+            _ => refuse(format!(
+                "this is no result of `fwa solve --format json`: {}",
+                excerpt(&error.to_string())
+            )),
+        }
+    })
+}
+
+#[derive(serde::Deserialize)]
+struct Versioned {
+    schema: u32,
 }

@@ -1,4 +1,4 @@
-//! Definition 6: is a result a canonical guard partition, whatever its values?
+//! Definitions 2 and 6: is a result a canonical guard partition, whatever its values?
 
 use std::collections::HashSet;
 

@@ -1,34 +1,27 @@
 //! A claim beside its automaton: checks of single products on the reference.
 
-use fwa_model::{
-    Automaton, Energy, Feature, InitialEnergy, Limits, Number, Product, Question, Value,
-};
-use fwa_reference::{Reference, Textbook, products_over};
+use fwa_model::{Energy, Feature, InitialEnergy, Limits, Number, Product, Value};
+use fwa_reference::products_over;
 
 use super::audit::unconfirmed;
 use super::claim::Claim;
 use super::report::{Checked, Mismatch};
+use super::subject::Subject;
 
-pub struct Case<'a, K> {
-    pub automaton: &'a Automaton<K>,
-    pub question: &'a Question,
+pub struct Case<'a> {
+    pub subject: &'a dyn Subject,
     pub claim: &'a Claim<'a>,
-    pub reference: Reference<'a, K>,
     /// The features on which the true or the claimed value may depend.
     pub features: Vec<Feature>,
 }
 
-impl<'a, K: Textbook> Case<'a, K> {
-    pub fn new(
-        automaton: &'a Automaton<K>,
-        question: &'a Question,
-        claim: &'a Claim<'a>,
-        limits: &Limits,
-    ) -> Self {
+impl<'a> Case<'a> {
+    pub fn new(subject: &'a dyn Subject, claim: &'a Claim<'a>) -> Self {
         let mut features = claim.features();
-        features.extend(automaton.mentioned());
-        let reference = Reference::new(automaton).limits(limits.clone());
-        Self { automaton, question, claim, reference, features: features.into_iter().collect() }
+        for guard in subject.guards() {
+            guard.for_each_feature(&mut |feature| _ = features.insert(feature));
+        }
+        Self { subject, claim, features: features.into_iter().collect() }
     }
 
     /// The class and the true value of a valid product, which must be the one claimed for it.
@@ -37,8 +30,8 @@ impl<'a, K: Textbook> Case<'a, K> {
             Some(class) => class,
             None => self.claim.only_class_of(product)?,
         };
-        let (claimed, actual) =
-            (self.claim.value(class), self.reference.answer(product, self.question)?);
+        let claimed = self.claim.value(class);
+        let actual = self.subject.answer(product, self.subject.question())?;
         if claimed != actual.to_string() {
             let mismatch = Mismatch::new("the reference gives a product another value");
             return Err(mismatch.at(product, self.claim.model).between(claimed, actual).into());
@@ -76,7 +69,7 @@ impl<'a, K: Textbook> Case<'a, K> {
         let mut bounds = vec![Number::ZERO];
         bounds.extend(function.pieces().iter().map(|piece| piece.bound().at().clone()));
         bounds.push(&bounds[bounds.len() - 1] + &Number::from(3000));
-        let mut question = self.question.clone();
+        let mut question = self.subject.question().clone();
         for pair in bounds.windows(2) {
             let third = &(&pair[1] - &pair[0]) / &Number::from(3);
             for x in [pair[0].clone(), &pair[0] + &third, &pair[1] - &third] {
@@ -84,7 +77,7 @@ impl<'a, K: Textbook> Case<'a, K> {
                 let cause =
                     format!("from the initial energy {x}, the reference gives another value");
                 question.initial_energy = Some(InitialEnergy::Given(x));
-                let actual = self.reference.answer(product, &question)?;
+                let actual = self.subject.answer(product, &question)?;
                 if claimed != actual {
                     let mismatch = Mismatch::new(cause).at(product, self.claim.model);
                     return Err(mismatch.between(claimed, actual).into());
@@ -92,6 +85,20 @@ impl<'a, K: Textbook> Case<'a, K> {
             }
         }
         Ok(())
+    }
+
+    /// Returns how many witnesses there are.
+    pub fn replay_witnesses(&self, values: &[Value]) -> Checked<usize> {
+        let mut replayed = 0;
+        for (class, example) in self.claim.examples.iter().enumerate() {
+            let Some(witness) = &self.claim.summary.classes[class].witness else { continue };
+            if let Err(cause) = self.subject.replay(example, witness, &values[class]) {
+                let fault = self.claim.fault(class, &format!("has a wrong witness: {cause}"));
+                return Err(fault.at(example, self.claim.model).into());
+            }
+            replayed += 1;
+        }
+        Ok(replayed)
     }
 
     /// Tests one product for each choice of the features that matter. Returns how many there are.

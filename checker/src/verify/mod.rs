@@ -11,6 +11,8 @@ mod proof;
 mod prover;
 mod report;
 mod sample;
+mod solved;
+mod subject;
 mod tables;
 mod witness;
 
@@ -18,17 +20,20 @@ use std::time::Duration;
 
 use fwa_model::summary::{SCHEMA, Summary};
 use fwa_model::syntax::excerpt;
-use fwa_model::{Automaton, Error, ErrorKind, FeatureModel, Limits, Question, Result};
+use fwa_model::{Automaton, Error, FeatureModel, Limits, Question, Result};
 use fwa_reference::Textbook;
 
 use case::Case;
 use claim::Claim;
 use prover::{Prover, Z3};
-use report::{Checked, Stop, finding};
+use report::{Checked, finding, unless_limited};
 pub use report::{Method, Mismatch, Proof, Report};
+use subject::Asked;
 
 /// Products are listed while their number, times the size of the model, stays below this.
 const ENUMERATION_EFFORT: f64 = 2e7;
+/// Sampling ends after this long, even if it has tries left.
+const SAMPLING_TIME: Duration = Duration::from_secs(30);
 
 /// How hard to try. Start from the default and set fields.
 #[derive(Clone, Debug)]
@@ -36,6 +41,8 @@ const ENUMERATION_EFFORT: f64 = 2e7;
 pub struct Plan {
     /// The only method to use. By default, the first that is feasible.
     pub method: Option<Method>,
+    /// The only argument to use, which also insists on a proof. By default, the first that works.
+    pub proof: Option<Proof>,
     /// How long to try for certainty before falling back on samples: a minute by default.
     pub proof_time: Duration,
     /// When to give up altogether.
@@ -44,7 +51,18 @@ pub struct Plan {
 
 impl Default for Plan {
     fn default() -> Self {
-        Self { method: None, proof_time: Duration::from_secs(60), limits: Limits::default() }
+        Self {
+            method: None,
+            proof: None,
+            proof_time: Duration::from_secs(60),
+            limits: Limits::default(),
+        }
+    }
+}
+
+impl Plan {
+    fn method(&self) -> Option<Method> {
+        self.proof.map(|_| Method::Proved).or(self.method)
     }
 }
 
@@ -108,71 +126,63 @@ impl Checker {
         if summary.classes.is_empty() && prover.assuming(&[], &plan.limits)?.is_none() {
             return Err(Error::input("the feature model has no valid product"));
         }
-        let case = Case::new(automaton, question, &claim, &plan.limits);
+        let subject = Asked::new(automaton, question, &plan.limits);
+        let case = Case::new(&subject, &claim);
         let size = automaton.transitions().len() + claim.model.constraints().len() + 16;
         let few = size as f64 * (case.features.len() as f64).exp2() <= ENUMERATION_EFFORT;
-        let method = plan.method.unwrap_or(if few { Method::Enumerated } else { Method::Proved });
+        let method = plan.method().unwrap_or(if few { Method::Enumerated } else { Method::Proved });
         let mut report = Report::new(method, summary.classes.len());
         let mismatch = finding(run(&case, &prover, plan, &mut report))?;
         Ok(report.conclude(mismatch))
     }
 }
 
-fn run<K: Textbook>(case: &Case<K>, prover: &Prover, plan: &Plan, report: &mut Report) -> Checked {
+fn run(case: &Case, prover: &Prover, plan: &Plan, report: &mut Report) -> Checked {
     let claim = case.claim;
     claim.audit_classes()?;
     let values = case.test_examples()?;
+    report.witnesses = case.replay_witnesses(&values)?;
 
-    // Of an overall timeout, some is kept for the samples and the counts.
-    let spare = plan.limits.remaining().filter(|_| plan.method.is_none()).map(|time| time / 4 * 3);
-    let limits = &plan.limits.within(spare.map_or(plan.proof_time, |t| t.min(plan.proof_time)));
-    let mut certain = || -> Checked {
-        claim.audit_guards(prover, limits)?;
-        if report.method == Method::Enumerated {
-            match case.enumerate(limits) {
-                Err(Stop::Failed(error)) if gave_up(&error) && plan.method.is_none() => {
-                    report.method = Method::Proved;
-                }
-                products => report.checked = Some(products?),
-            }
+    if let Err(error) = unless_limited(make_certain(case, prover, plan, report))? {
+        let cause = format!("{error}; --proof-time allows more time");
+        if plan.method().is_some_and(|method| method != Method::Sampled) {
+            return Err(Error::limit(cause).into());
         }
-        if report.method == Method::Proved {
-            let (proof, cubes) = case.prove(prover, limits)?;
-            (report.proof, report.checked) = (Some(proof), cubes);
-        }
-        Ok(())
-    };
-    match certain() {
-        Err(Stop::Failed(error))
-            if gave_up(&error) && plan.method.is_none_or(|m| m == Method::Sampled) =>
-        {
-            report.method = Method::Sampled;
-            report.notes.push(format!("No proof: {error}. --proof-time allows more time."));
-        }
-        outcome => outcome?,
+        report.method = Method::Sampled;
+        report.notes.push(format!("No certainty: {cause}."));
     }
     if report.method == Method::Sampled {
+        plan.limits.check("checking the result")?;
         report.checked = Some(case.sample(prover, &plan.limits.within(SAMPLING_TIME))?);
     }
 
-    report.witnesses = case.replay_witnesses(&values)?;
     if claim.has_counts() {
-        match claim.check_counts(&plan.limits) {
-            Err(Stop::Failed(error)) if gave_up(&error) => {
-                report
-                    .notes
-                    .push(format!("The counts were only added up, not made anew: {error}."));
-            }
-            outcome => report.counted = outcome.map(|()| true)?,
-        }
+        let counted = unless_limited(claim.check_counts(&plan.limits))?;
         claim.check_sums()?;
+        report.counted = counted.is_ok();
+        let note = |error| format!("The counts were added up, but not made anew: {error}.");
+        report.notes.extend(counted.err().map(note));
     }
     Ok(())
 }
 
-const SAMPLING_TIME: Duration = Duration::from_secs(30);
-
-/// Whether a step reached a limit, so that another may be tried in its place.
-fn gave_up(error: &Error) -> bool {
-    error.kind() == ErrorKind::Limit
+fn make_certain(case: &Case, prover: &Prover, plan: &Plan, report: &mut Report) -> Checked {
+    // Of an overall timeout, some is kept for the samples.
+    let spare =
+        plan.limits.remaining().filter(|_| plan.method().is_none()).map(|time| time / 4 * 3);
+    let time = spare.map_or(plan.proof_time, |spare| spare.min(plan.proof_time));
+    let limits = &plan.limits.within(time);
+    case.claim.audit_guards(prover, limits)?;
+    if report.method == Method::Enumerated {
+        let share = if plan.method().is_some() { time } else { time / 2 };
+        match unless_limited(case.enumerate(&limits.within(share)))? {
+            Err(_) if plan.method().is_none() => report.method = Method::Proved,
+            products => report.checked = Some(products?),
+        }
+    }
+    if report.method == Method::Proved {
+        let (proof, cubes) = case.prove(plan.proof, prover, limits)?;
+        (report.proof, report.checked) = (Some(proof), cubes);
+    }
+    Ok(())
 }

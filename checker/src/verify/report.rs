@@ -3,7 +3,7 @@
 use std::fmt;
 
 use fwa_model::syntax::{excerpt, quoted};
-use fwa_model::{Error, FeatureModel, Product};
+use fwa_model::{Error, ErrorKind, FeatureModel, Product};
 use serde::{Serialize, Serializer};
 
 /// How the values of a result were checked.
@@ -23,7 +23,7 @@ pub enum Method {
 }
 
 /// The argument behind [`Method::Proved`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Proof {
@@ -175,12 +175,12 @@ impl Mismatch {
 }
 
 /// Why a step of a check did not pass.
-pub(super) enum Stop {
+pub enum Stop {
     Wrong(Box<Mismatch>),
     Failed(Error),
 }
 
-pub(super) type Checked<T = ()> = Result<T, Stop>;
+pub type Checked<T = ()> = Result<T, Stop>;
 
 impl From<Mismatch> for Stop {
     fn from(mismatch: Mismatch) -> Self {
@@ -191,6 +191,14 @@ impl From<Mismatch> for Stop {
 impl From<Error> for Stop {
     fn from(error: Error) -> Self {
         Self::Failed(error)
+    }
+}
+
+/// Sets apart the failure of a step that reached a limit, so that another can be tried.
+pub(super) fn unless_limited<T>(outcome: Checked<T>) -> Checked<Result<T, Error>> {
+    match outcome {
+        Err(Stop::Failed(error)) if error.kind() == ErrorKind::Limit => Ok(Err(error)),
+        outcome => outcome.map(Ok),
     }
 }
 

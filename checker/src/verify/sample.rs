@@ -4,45 +4,40 @@ use std::collections::HashSet;
 
 use fastrand::Rng;
 use fwa_model::{Limits, Product};
-use fwa_reference::Textbook;
 
 use super::case::Case;
 use super::prover::Prover;
-use super::report::{Checked, Stop};
+use super::report::{Checked, unless_limited};
 
 /// The number of tries in all, and the least for one class.
 const TRIES: usize = 2000;
 const TRIES_A_CLASS: usize = 4;
 
-impl<K: Textbook> Case<'_, K> {
-    /// Walks at random through each class from its example, so that each step lands inside the
-    /// class or just over its border; and draws as many products from the whole family. Returns
-    /// how many were tested when the tries or the time ran out.
+impl Case<'_> {
+    /// Walks at random through each class from its example. Short steps land in the class or just
+    /// over its border, and long ones anywhere. Returns how many products were tested when the
+    /// tries or the time ran out.
     pub fn sample(&self, prover: &Prover, limits: &Limits) -> Checked<usize> {
         let mut rng = Rng::with_seed(0);
         let mut walkers = self.claim.examples.clone();
         let mut tested: HashSet<_> = walkers.iter().cloned().collect();
         let tries = TRIES.max(TRIES_A_CLASS * walkers.len());
-        for (turn, class) in self.claim.classes().cycle().take(tries / 2).enumerate() {
-            for flips in [1 + turn % 2, rng.usize(..=self.features.len())] {
-                let step =
-                    self.vary(&walkers[class], flips, &mut rng, prover, limits).and_then(|next| {
-                        if tested.contains(&next) {
-                            return Ok(());
-                        }
-                        self.test(&next)?;
-                        if self.claim.only_class_of(&next)? == class {
-                            walkers[class] = next.clone();
-                        }
-                        tested.insert(next);
-                        Ok(())
-                    });
-                match step {
-                    Err(Stop::Failed(error)) if super::gave_up(&error) => return Ok(tested.len()),
-                    step => step?,
+        let mut step = |class: usize, far: bool| {
+            let flips = if far { rng.usize(..=self.features.len()) } else { rng.usize(1..=2) };
+            let next = self.vary(&walkers[class], flips, &mut rng, prover, limits)?;
+            if !tested.contains(&next) {
+                self.test(&next)?;
+                if self.claim.only_class_of(&next)? == class {
+                    walkers[class] = next.clone();
                 }
+                tested.insert(next);
             }
-        }
+            Ok(())
+        };
+        let mut turns = self.claim.classes().cycle().take(tries / 2);
+        _ = unless_limited(
+            turns.try_for_each(|class| step(class, false).and_then(|()| step(class, true))),
+        )?;
         Ok(tested.len())
     }
 

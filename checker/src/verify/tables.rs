@@ -280,6 +280,10 @@ impl<T: Hash + Eq> Leaves<T> {
     pub fn number(&mut self, value: T) -> usize {
         self.0.insert_full(value).0
     }
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.0.iter()
+    }
 }
 
 impl<T> std::ops::Index<usize> for Leaves<T> {

@@ -1,31 +1,23 @@
-//! Replays the witnesses of a result, which name their steps, on the reference.
+//! Finds the transitions of a witness, which gives them by name.
 
 use std::collections::HashMap;
 
 use fwa_model::summary::{self, Witness};
 use fwa_model::syntax::excerpt;
-use fwa_model::{Automaton, Product, Run, State, Step, Value};
-use fwa_reference::Textbook;
+use fwa_model::{Automaton, Product, Run, State, Step, Weight};
 
-use super::case::Case;
-use super::report::Checked;
-
-impl<K: Textbook> Case<'_, K> {
-    /// Returns how many witnesses there are.
-    pub fn replay_witnesses(&self, values: &[Value]) -> Checked<usize> {
-        let mut replayed = 0;
-        for (class, example) in self.claim.examples.iter().enumerate() {
-            let Some(witness) = &self.claim.summary.classes[class].witness else { continue };
-            let run = Names::new(self.automaton, example).run(witness);
-            run.and_then(|run| self.reference.replay(example, self.question, &run, &values[class]))
-                .map_err(|cause| {
-                    let fault = self.claim.fault(class, &format!("has a wrong witness: {cause}"));
-                    fault.at(example, self.claim.model)
-                })?;
-            replayed += 1;
-        }
-        Ok(replayed)
-    }
+/// The run that a witness names, among the transitions of a product.
+pub fn run<K: Weight>(
+    automaton: &Automaton<K>,
+    product: &Product,
+    witness: &Witness,
+) -> Result<Run, String> {
+    let names = Names::new(automaton, product);
+    let path = names.steps(&witness.path)?;
+    let cycle = names.steps(witness.cycle.as_deref().unwrap_or_default())?;
+    let start = (names.source(&path).or_else(|| names.source(&cycle)))
+        .or_else(|| automaton.initial().intersection(automaton.accepting()).next().copied());
+    Ok(Run::new(start.ok_or("it is empty, and no initial state accepts")?, path, cycle))
 }
 
 /// One product's transitions, by the names of their source, target and action.
@@ -34,7 +26,7 @@ struct Names<'a, K> {
     enabled: HashMap<[&'a str; 3], Vec<usize>>,
 }
 
-impl<'a, K: Textbook> Names<'a, K> {
+impl<'a, K: Weight> Names<'a, K> {
     fn new(automaton: &'a Automaton<K>, product: &Product) -> Self {
         let mut enabled: HashMap<_, Vec<_>> = HashMap::new();
         for (index, t) in automaton.transitions().iter().enumerate() {
@@ -45,15 +37,6 @@ impl<'a, K: Textbook> Names<'a, K> {
             }
         }
         Self { automaton, enabled }
-    }
-
-    fn run(&self, witness: &Witness) -> Result<Run, String> {
-        let path = self.steps(&witness.path)?;
-        let cycle = self.steps(witness.cycle.as_deref().unwrap_or_default())?;
-        let (initial, accepting) = (self.automaton.initial(), self.automaton.accepting());
-        let start = (self.source(&path).or_else(|| self.source(&cycle)))
-            .or_else(|| initial.intersection(accepting).next().copied());
-        Ok(Run::new(start.ok_or("it is empty, and no initial state accepts")?, path, cycle))
     }
 
     fn source(&self, steps: &[Step]) -> Option<State> {

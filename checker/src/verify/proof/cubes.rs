@@ -6,8 +6,7 @@
 
 use std::cell::RefCell;
 
-use fwa_model::{Feature, Guard, Limits, Product, Result};
-use fwa_reference::Textbook;
+use fwa_model::{Error, Feature, Guard, Limits, Product, Result};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use z3::ast::Bool;
@@ -20,15 +19,15 @@ use crate::verify::report::Checked;
 const HOPELESS: f64 = 1e6;
 
 /// A proof in progress. It can be taken up again after a limit has stopped it.
-pub struct Cover<'a, K> {
-    case: &'a Case<'a, K>,
+pub struct Cover<'a> {
+    case: &'a Case<'a>,
     prover: &'a Prover<'a>,
     guards: Vec<&'a Guard>,
     /// For each class, once it is needed, a literal that holds only outside the class.
     outside: Vec<Option<Bool>>,
     open: Vec<Cube>,
     /// The number of cubes proved, and the share of all assignments that is dealt with.
-    pub cubes: usize,
+    cubes: usize,
     share: f64,
 }
 
@@ -39,13 +38,13 @@ struct Cube {
     member: Product,
 }
 
-impl<'a, K: Textbook> Cover<'a, K> {
-    pub fn new(case: &'a Case<'a, K>, prover: &'a Prover<'a>) -> Self {
+impl<'a> Cover<'a> {
+    pub fn new(case: &'a Case<'a>, prover: &'a Prover<'a>) -> Self {
         let whole = |member: &Product| Cube { literals: Vec::new(), member: member.clone() };
         Self {
             case,
             prover,
-            guards: case.automaton.guards().collect(),
+            guards: case.subject.guards(),
             outside: vec![None; case.claim.guards.len()],
             open: case.claim.examples.first().map(whole).into_iter().collect(),
             cubes: 0,
@@ -53,12 +52,13 @@ impl<'a, K: Textbook> Cover<'a, K> {
         }
     }
 
-    /// Works until all is proved, and says so; or, unless `patient`, until that looks hopeless.
-    pub fn extend(&mut self, patient: bool, limits: &Limits) -> Checked<bool> {
+    /// Works until all is proved, and returns the number of cubes. Unless `patient`, it gives up
+    /// when that looks hopeless.
+    pub fn extend(&mut self, patient: bool, limits: &Limits) -> Checked<usize> {
         while let Some(cube) = self.open.last().cloned() {
             limits.check("covering the products by cubes")?;
             if !patient && self.cubes >= 1000 && self.cubes as f64 > HOPELESS * self.share {
-                return Ok(false);
+                return Err(Error::limit("there are too many cubes").into());
             }
             let mut known = vec![None; self.case.claim.model.features().len()];
             cube.literals.iter().for_each(|&(f, selected)| known[f.index()] = Some(selected));
@@ -75,12 +75,12 @@ impl<'a, K: Textbook> Cover<'a, K> {
             self.open.pop();
             self.open.extend(parts);
         }
-        Ok(true)
+        Ok(self.cubes)
     }
 
     /// A feature to split on, unless all products of the cube have one value.
     fn deciding_feature(&self, known: &[Option<bool>]) -> Result<Option<Feature>> {
-        let Case { reference, question, .. } = self.case;
+        let (subject, rescaled) = (self.case.subject, self.case.subject.question().normalise);
         let decided: Vec<_> = self.guards.iter().map(|guard| guard.decide(known)).collect();
         let met = RefCell::new(IndexSet::with_hasher(FxBuildHasher));
         let hopeful = |guard: usize| {
@@ -89,24 +89,25 @@ impl<'a, K: Textbook> Cover<'a, K> {
                 true
             })
         };
-        let all_on = reference.answer_enabled(&hopeful, question)?;
+        let all_on = subject.answer_enabled(&hopeful)?;
         // The undecided guards that the search did not meet could as well have been off.
         let met = met.into_inner();
-        let suffice = |first: usize| {
-            let among = |guard| met.get_index_of(&guard).is_some_and(|place| place < first);
-            let enabled = |guard: usize| decided[guard].unwrap_or_else(|| among(guard));
-            reference.answer_enabled(&enabled, question).map(|value| value == all_on)
+        let needless = |first: usize| {
+            let later = |guard| met.get_index_of(&guard).is_some_and(|place| place >= first);
+            let enabled = |guard: usize| decided[guard].unwrap_or_else(|| later(guard));
+            subject.answer_enabled(&enabled).map(|value| value == all_on)
         };
         // Rescaling is not monotone: there, only meeting no undecided guard fixes the value.
-        if met.is_empty() || !question.normalise && suffice(0)? {
+        if met.is_empty() || !rescaled && needless(met.len())? {
             return Ok(None);
         }
-        let (mut too_few, mut enough) = (0, if question.normalise { 1 } else { met.len() });
-        while too_few + 1 < enough {
-            let middle = usize::midpoint(too_few, enough);
-            *(if suffice(middle)? { &mut enough } else { &mut too_few }) = middle;
+        // Bisection finds the first guard that the best run cannot do without.
+        let (mut spared, mut too_many) = (0, if rescaled { 1 } else { met.len() });
+        while spared + 1 < too_many {
+            let middle = usize::midpoint(spared, too_many);
+            *(if needless(middle)? { &mut spared } else { &mut too_many }) = middle;
         }
-        Ok(Some(open_feature(self.guards[met[too_few]], known)))
+        Ok(Some(open_feature(self.guards[met[spared]], known)))
     }
 
     /// The halves of a cube that hold a valid product.

@@ -1,0 +1,140 @@
+//! Checks a certificate: a table d(s) for each state, said to give each product's value from there.
+//!
+//! No path is better than d if no transition improves on it, nor stopping in an accepting state.
+//! And d is attained if transitions that are tight, d(s) = w ⊗ d(t), lead to a state where the run
+//! may stop. The solver supplies the tables, but nothing rests on their being right.
+
+use std::collections::VecDeque;
+
+use fwa_model::{Automaton, Error, Limits, Question, Result, Value, Weight};
+use fwa_symbolic::Solver;
+
+use super::{MOST_STEPS, Truth, member};
+use crate::verify::claim::well_formed;
+use crate::verify::prover::Prover;
+use crate::verify::tables::{Leaves, Table, Tables};
+
+pub fn certify<K: Weight>(
+    automaton: &Automaton<K>,
+    question: &Question,
+    prover: &Prover,
+    limits: &Limits,
+) -> Result<Truth> {
+    let mut plain = Question::default();
+    plain.nonempty = question.nonempty;
+    if *question != plain || K::one().plus(&K::one()) != K::one() {
+        let cause =
+            "certificates are for reachability with no energy option, where ⊕ is idempotent";
+        return Err(Error::limit(cause));
+    }
+    let mut certificate = Certificate::request(automaton, limits)?;
+    let faults = certificate.faults(automaton)?;
+    if member(&certificate.tables, faults, prover, limits)?.is_some() {
+        return Err(Error::limit(
+            "the certificate does not hold; no single path may attain a value",
+        ));
+    }
+    let table = certificate.start(automaton, question.nonempty)?;
+    let values = certificate.weights.iter().map(K::to_string).collect();
+    Ok(Truth { tables: certificate.tables, table, values })
+}
+
+struct Certificate<K> {
+    tables: Tables,
+    weights: Leaves<K>,
+    /// d, by state.
+    values: Vec<Table>,
+}
+
+impl<K: Weight> Certificate<K> {
+    /// Has the solver make the tables, and copies them.
+    fn request(automaton: &Automaton<K>, limits: &Limits) -> Result<Self> {
+        let solver = Solver::new().limits(limits.clone());
+        let solutions = solver.answer_each_state(automaton, &Question::default())?;
+        let rows: Vec<_> = solutions.iter().map(|solution| solution.decisions()).collect();
+        let guides: Vec<_> = rows.iter().map(Vec::as_slice).collect();
+        let mut tables = Tables::new(automaton.features(), &guides, MOST_STEPS, limits);
+        let (mut weights, mut values) = (Leaves::new(K::zero()), Vec::new());
+        for (solution, rows) in solutions.iter().zip(&rows) {
+            let leaf = |value: &Value| Ok(weights.number(value.to_string().parse()?));
+            let leaves: Vec<_> = solution.values().iter().map(leaf).collect::<Result<_>>()?;
+            if !well_formed(rows, leaves.len()) {
+                return Err(Error::limit("the certificate is malformed"));
+            }
+            values.push(tables.import(rows, |class| class.map_or(0, |class| leaves[class]))?);
+        }
+        Ok(Self { tables, weights, values })
+    }
+
+    /// The products for which the certificate proves nothing.
+    fn faults(&mut self, automaton: &Automaton<K>) -> Result<Table> {
+        let mut faults = Table::NONE;
+        let (mut attained, mut tight) = (Vec::new(), vec![Vec::new(); self.values.len()]);
+        for state in automaton.states() {
+            let accepts = automaton.accepting().contains(&state);
+            let stop = if accepts { K::one() } else { K::zero() };
+            let value = self.values[state.index()];
+            let [beaten, met] = self.compare(value, Table::NONE, |_| stop.clone())?;
+            faults = self.tables.or(faults, beaten)?;
+            // A value of 0 needs no path.
+            let [_, nothing] = self.compare(value, Table::NONE, |_| K::zero())?;
+            attained.push(self.tables.or(met, nothing)?);
+        }
+        for transition in automaton.transitions() {
+            let (source, target) = (transition.source().index(), transition.target().index());
+            let through = |rest: &K| transition.weight().times(rest);
+            let [beaten, met] = self.compare(self.values[source], self.values[target], through)?;
+            let guard = self.tables.guard(automaton.guard(transition))?;
+            let beaten = self.tables.and(guard, beaten)?;
+            faults = self.tables.or(faults, beaten)?;
+            tight[target].push((source, self.tables.and(guard, met)?));
+        }
+        // Starting from below ranks the states, so that a free cycle cannot vouch for itself.
+        let mut queue: VecDeque<_> = automaton.accepting().iter().map(|s| s.index()).collect();
+        while let Some(target) = queue.pop_front() {
+            for &(source, tight) in &tight[target] {
+                let onward = self.tables.and(tight, attained[target])?;
+                let more = self.tables.or(attained[source], onward)?;
+                if std::mem::replace(&mut attained[source], more) != more
+                    && !queue.contains(&source)
+                {
+                    queue.push_back(source);
+                }
+            }
+        }
+        attained.into_iter().try_fold(faults, |all, set| self.tables.choose(set, all, Table::ALL))
+    }
+
+    /// The products for which an offer, made from `rest`, beats `value`; and those where it equals it.
+    fn compare(
+        &mut self,
+        value: Table,
+        rest: Table,
+        offer: impl Fn(&K) -> K,
+    ) -> Result<[Table; 2]> {
+        let weights = &self.weights;
+        let beats = |v, r| usize::from(weights[v].plus(&offer(&weights[r])) != weights[v]);
+        let equals = |v, r| usize::from(offer(&weights[r]) == weights[v]);
+        Ok([self.tables.zip(value, rest, beats)?, self.tables.zip(value, rest, equals)?])
+    }
+
+    /// The value from the initial states.
+    fn start(&mut self, automaton: &Automaton<K>, nonempty: bool) -> Result<Table> {
+        let Self { tables, weights, values } = self;
+        let mut steps = Vec::new();
+        if nonempty {
+            for t in
+                automaton.transitions().iter().filter(|t| automaton.initial().contains(&t.source()))
+            {
+                steps.push((tables.guard(automaton.guard(t))?, t.weight().clone(), t.target()));
+            }
+        } else {
+            steps.extend(automaton.initial().iter().map(|&state| (Table::ALL, K::one(), state)));
+        }
+        steps.into_iter().try_fold(Table::NONE, |sum, (guard, weight, target)| {
+            let rest = tables.choose(guard, values[target.index()], Table::NONE)?;
+            tables
+                .zip(sum, rest, |a, b| weights.number(weights[a].plus(&weight.times(&weights[b]))))
+        })
+    }
+}

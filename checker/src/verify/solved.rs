@@ -1,0 +1,78 @@
+//! Checks the solver's own results.
+
+use std::time::Duration;
+
+use fwa_model::summary::Summary;
+use fwa_model::{Automaton, ErrorKind, Limits, Question, Result};
+use fwa_reference::Textbook;
+use fwa_symbolic::{Method as Engine, Solver};
+
+use super::{Checker, Plan, Report};
+
+/// The paper's dense formulas are tried up to this many states, and for this long.
+const PAPER_STATES: usize = 100;
+const PAPER_TIME: Duration = Duration::from_secs(5);
+/// The search for witnesses may take this long.
+const WITNESS_TIME: Duration = Duration::from_secs(30);
+
+impl Checker {
+    /// Solves by a method of the symbolic engine, and [`check`](Self::check)s the result, with
+    /// witnesses. Beside `Auto`, the paper's formulas are checked too if the model is small.
+    pub fn solve_and_check<K: Textbook>(
+        &mut self,
+        automaton: &Automaton<K>,
+        question: &Question,
+        engine: Engine,
+        plan: &Plan,
+    ) -> Result<Report> {
+        let summary = solve(automaton, question, engine, &plan.limits)?;
+        let mut explained = summary.clone();
+        let solver = Solver::new().limits(plan.limits.within(WITNESS_TIME));
+        let unexplained = match solver.add_witnesses(automaton, question, &mut explained) {
+            Err(error) if error.kind() != ErrorKind::Limit => return Err(error),
+            outcome => outcome.err().map(|error| format!("No witnesses were found: {error}.")),
+        };
+        let mut report = self.check(automaton, question, &explained, plan)?;
+        report.notes.extend(unexplained);
+        if engine != Engine::Auto || report.mismatch().is_some() {
+            return Ok(report);
+        }
+        let paper = (automaton.states().len() <= PAPER_STATES).then(|| {
+            let limits = plan.limits.within(PAPER_TIME);
+            match solve(automaton, question, Engine::Paper, &limits)? {
+                same if same == summary => Ok(report.clone()),
+                other => {
+                    let plan = Plan { proof_time: PAPER_TIME, ..plan.clone() };
+                    self.check(automaton, question, &other, &plan)
+                }
+            }
+        });
+        let note = match paper {
+            Some(Ok(mut wrong)) if wrong.mismatch().is_some() => {
+                wrong.notes =
+                    vec!["This is the result of --engine paper; that of auto passed.".into()];
+                return Ok(wrong);
+            }
+            Some(Ok(paper)) if paper.method == report.method => {
+                "The result of --engine paper passes too."
+            }
+            Some(Err(error)) if error.kind() != ErrorKind::Limit => return Err(error),
+            _ => "The model is too large to check --engine paper as well.",
+        };
+        report.notes.push(note.into());
+        Ok(report)
+    }
+}
+
+fn solve<K: Textbook>(
+    automaton: &Automaton<K>,
+    question: &Question,
+    engine: Engine,
+    limits: &Limits,
+) -> Result<Summary> {
+    let solution =
+        Solver::new().limits(limits.clone()).method(engine).answer(automaton, question)?;
+    let mut summary = solution.summary()?;
+    summary.diagram = Some(solution.diagram());
+    Ok(summary)
+}

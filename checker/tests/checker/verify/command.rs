@@ -1,0 +1,90 @@
+use std::process::{Command, Output, Stdio};
+
+use fwa_model::{Question, Tropical};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use super::{LIFT, read, solve};
+
+/// A folder with `lift.fwa`, and its result as `result.json` after a change to the text.
+fn folder(change: impl Fn(String) -> Vec<u8>) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    let summary = solve(&read::<Tropical>(LIFT), &Question::default());
+    std::fs::write(folder.path().join("lift.fwa"), LIFT).unwrap();
+    std::fs::write(folder.path().join("result.json"), change(json!(summary).to_string())).unwrap();
+    folder
+}
+
+fn command(folder: &TempDir, options: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_fwa-check"));
+    command.current_dir(folder).args(["model", "lift.fwa"]).args(options.split_whitespace());
+    command
+}
+
+fn run(folder: &TempDir, options: &str) -> (i32, String) {
+    let Output { status, stdout, stderr } = command(folder, options).output().unwrap();
+    (status.code().unwrap(), String::from_utf8([stdout, stderr].concat()).unwrap())
+}
+
+#[test]
+fn says_how_it_knows() {
+    let folder = folder(String::into_bytes);
+    for (options, start) in [
+        ("", "ok: enumerated"),
+        ("--engine paper --problem buchi", "ok: enumerated"),
+        ("--method proved --result result.json", "ok: proved"),
+        ("--proof certificate", "ok: proved"),
+        ("--proof-time 0", "ok: sampled"),
+    ] {
+        let (status, text) = run(&folder, options);
+        assert!(status == 0 && text.starts_with(start), "{options}: {text}");
+    }
+    assert!(run(&folder, "").1.contains("--engine paper passes too"));
+}
+
+#[test]
+fn a_wrong_result_exits_with_1_and_a_counterexample() {
+    let folder = folder(|text| text.replace(r#""value":"6""#, r#""value":"7""#).into());
+    let (status, text) = run(&folder, "--result result.json --format json");
+    let report: Value = serde_json::from_str(&text).unwrap();
+    assert_eq!(
+        (status, &report["verdict"], &report["method"]),
+        (1, &json!("mismatch"), &json!("enumerated"))
+    );
+    let counterexample = &report["counterexample"];
+    assert_eq!([&counterexample["claimed"], &counterexample["actual"]], ["7", "6"]);
+    assert!(counterexample["product"].as_array().unwrap().contains(&json!("Ramp")));
+}
+
+#[test]
+fn bad_input_exits_with_2_and_a_limit_with_3() {
+    let folder = folder(String::into_bytes);
+    for (options, expected, cause) in [
+        ("--result absent.json", 2, "absent.json"),
+        ("--result lift.fwa", 2, "no result of `fwa solve"),
+        ("--result result.json --semiring fuzzy", 2, "semiring is `tropical`, not `fuzzy`"),
+        ("--where false", 2, "no valid product"),
+        ("--engine reference", 2, "--result"),
+        ("--method proved --proof-time 0", 3, "--proof-time"),
+        ("--timeout 0 --result result.json", 3, "time limit"),
+    ] {
+        let (status, text) = run(&folder, options);
+        assert!(status == expected && text.contains(cause), "{options}: {text}");
+    }
+}
+
+#[test]
+fn reads_a_result_that_a_shell_saved_as_utf16() {
+    let folder = folder(|text| {
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
+    });
+    assert_eq!(run(&folder, "--result result.json").0, 0);
+}
+
+#[test]
+fn a_closed_pipe_keeps_the_verdict() {
+    let (folder, (reader, writer)) = (folder(String::into_bytes), std::io::pipe().unwrap());
+    drop(reader);
+    let output = command(&folder, "").stdout(writer).stderr(Stdio::piped()).output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
