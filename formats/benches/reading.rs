@@ -1,16 +1,17 @@
 //! Shows that reading is linear: each reader gets a generated file the size of the largest public
-//! model that we know (Linux as DIMACS), and one ten times that.
+//! model that we know (Linux as DIMACS), and one ten times that. It measures processor time.
 
 use std::fs;
 use std::hint::black_box;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use cpu_time::ProcessTime;
 use fwa_formats::{Model, Options, read_feature_model};
 use fwa_model::{Result, with_semiring};
 
 const LARGEST_KNOWN: usize = 1_600_000;
-const RUNS: usize = 5;
+const RUNS: usize = 3;
 
 /// Writes a file of `n` items.
 type Generator = fn(n: usize) -> String;
@@ -47,7 +48,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             fs::write(path.with_extension("fwa"), fwa(count))?;
             let mut best = Duration::MAX;
             for _ in 0..RUNS {
-                let start = Instant::now();
+                let start = ProcessTime::now();
                 read(&path)?;
                 best = best.min(start.elapsed());
             }
