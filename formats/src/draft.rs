@@ -91,9 +91,21 @@ impl Draft {
     /// Adds a transition; an empty `action` means none.
     pub fn add(
         &mut self,
-        (source, target): (State, State),
+        ends: (State, State),
         action: &str,
         guard: Guard,
+        weight: Option<&str>,
+        at: usize,
+    ) {
+        let guard = self.automaton.intern(guard);
+        self.add_interned(ends, action, guard, weight, at);
+    }
+
+    pub fn add_interned(
+        &mut self,
+        (source, target): (State, State),
+        action: &str,
+        guard: usize,
         weight: Option<&str>,
         at: usize,
     ) {
@@ -101,7 +113,7 @@ impl Draft {
             let known = self.weights.get_index_of(text);
             known.unwrap_or_else(|| self.weights.insert_full(text.into(), at).0) as u32
         });
-        self.automaton.add_transition(source, target, action, guard, Slot { at, weight });
+        self.automaton.add_interned(source, target, action, guard, Slot { at, weight });
     }
 
     /// Finds each mentioned name among `features`, or declares it there if `free`. Adds the

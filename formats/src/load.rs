@@ -1,5 +1,6 @@
 //! Puts a model together from its files and the user's options.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use fwa_model::syntax::{excerpt, quoted};
@@ -119,13 +120,19 @@ impl Model {
         automaton.set_accepting(draft.automaton.accepting().iter().copied());
 
         let mut assignment = Assignment::new(self.table.as_ref(), draft, &self.features)?;
+        let mut interned = vec![None; self.guards.len()];
         for transition in draft.automaton.transitions() {
             let Slot { at, weight } = *transition.weight();
             let action = draft.automaton.action(transition);
             let guard = &self.guards[transition.guard_index()];
             let fallback = weight.map(|index| &own[index as usize]).or(default.as_ref());
-            let add = |guard, weight| {
-                automaton.add_transition(
+            let add = |part: Cow<Guard>, weight| {
+                let guard = match part {
+                    Cow::Owned(part) => automaton.intern(part),
+                    Cow::Borrowed(whole) => *interned[transition.guard_index()]
+                        .get_or_insert_with(|| automaton.intern(whole.clone())),
+                };
+                automaton.add_interned(
                     transition.source(),
                     transition.target(),
                     action,

@@ -131,9 +131,28 @@ impl<K> Automaton<K> {
         guard: Guard,
         weight: K,
     ) {
+        let guard = self.intern(guard);
+        self.add_interned(source, target, action, guard, weight);
+    }
+
+    /// The guard's place among [`guards`](Self::guards), for a transition that is about to have it.
+    #[doc(hidden)]
+    pub fn intern(&mut self, guard: Guard) -> usize {
+        self.guards.insert_full(guard).0
+    }
+
+    /// Adds a transition with a guard from [`intern`](Self::intern). Large models repeat few guards.
+    #[doc(hidden)]
+    pub fn add_interned(
+        &mut self,
+        source: State,
+        target: State,
+        action: &str,
+        guard: usize,
+        weight: K,
+    ) {
         self.has_foreign_state |= source.max(target).index() >= self.states.len();
-        let action = self.actions.insert(action) as u32;
-        let guard = self.guards.insert_full(guard).0 as u32;
+        let (action, guard) = (self.actions.insert(action) as u32, guard as u32);
         self.transitions.push(Transition { source, target, action, guard, weight });
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use fwa_model::syntax::{Scanner, unknown};
 use fwa_model::{Error, FeatureModel, Guard, Result, Weight, with_semiring};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::draft::{Draft, Undeclared};
 use crate::text::Source;
@@ -20,13 +20,14 @@ pub fn read(source: &Source, include: &mut Include) -> Result<Draft> {
         draft: Draft::new(Undeclared::Refused),
         include,
         included: FxHashSet::default(),
+        guards: FxHashMap::default(),
         initial: Vec::new(),
         accepting: Vec::new(),
     };
     reader.draft.semiring = None;
     reader.draft.one_by_default = true;
     for line in source.text.lines() {
-        let scanner = Scanner::new(without_comment(line));
+        let scanner = Scanner::new(&line[..unquoted(line, b'#')]);
         reader.line(scanner, source.offset(line)).map_err(|error| source.on(line, error))?;
     }
     // These come last, so that states are numbered as the transitions meet them.
@@ -57,6 +58,8 @@ struct Reader<'a, 'include> {
     draft: Draft,
     include: &'a mut Include<'include>,
     included: FxHashSet<Cow<'a, str>>,
+    /// The guards by their text, `if` included, so that each is parsed once.
+    guards: FxHashMap<&'a str, usize>,
     initial: Vec<Cow<'a, str>>,
     accepting: Vec<Cow<'a, str>>,
 }
@@ -102,7 +105,7 @@ impl<'a> Reader<'a, '_> {
             _ if scanner.rest().contains(['>', '→']) => return Err(scanner.expected("`->`")),
             _ => return Err(unknown("statement", &first, STATEMENTS)),
         }
-        end(&scanner, "the end of the line")
+        end(&scanner)
     }
 
     fn feature_model(&mut self, mut scanner: Scanner<'a>) -> Result<()> {
@@ -110,7 +113,7 @@ impl<'a> Reader<'a, '_> {
             bare if !bare.is_empty() && !bare.starts_with('"') => bare.into(),
             _ => {
                 let quoted = scanner.name("a file")?;
-                end(&scanner, "the end of the line")?;
+                end(&scanner)?;
                 quoted
             }
         };
@@ -120,23 +123,36 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
-    fn transition(&mut self, source: &str, mut scanner: Scanner, at: usize) -> Result<()> {
+    fn transition(&mut self, source: &str, mut scanner: Scanner<'a>, at: usize) -> Result<()> {
         let source = self.draft.automaton.add_state(source);
         let target = self.draft.automaton.add_state(&scanner.name("a target state")?);
         let no_action =
             matches!(scanner.rest().chars().next(), None | Some(':')) || { scanner }.keyword("if");
         let action = if no_action { "".into() } else { scanner.name("an action, `if` or `:`")? };
-        let guarded = scanner.keyword("if");
-        let guard = if guarded { self.draft.guard_at(&mut scanner, at)? } else { Guard::TRUE };
+        let guard = self.guard(&mut scanner, at)?;
         let weight = if scanner.symbol(":") {
             let weight = Some(scanner.rest().trim_end()).filter(|weight| !weight.is_empty());
             Some(weight.ok_or_else(|| scanner.expected("a weight"))?)
         } else {
-            end(&scanner, if guarded { "an operator or `:`" } else { "`if` or `:`" })?;
             None
         };
-        self.draft.add((source, target), &action, guard, weight, at);
+        self.draft.add_interned((source, target), &action, guard, weight, at);
         Ok(())
+    }
+
+    /// Reads up to the weight's `:`, or to the end of the line.
+    fn guard(&mut self, scanner: &mut Scanner<'a>, at: usize) -> Result<usize> {
+        let (text, rest) = scanner.rest().split_at(unquoted(scanner.rest(), b':'));
+        let mut guard = std::mem::replace(scanner, Scanner::new(rest));
+        if let Some(&known) = self.guards.get(text) {
+            return Ok(known);
+        }
+        let guarded = guard.keyword("if");
+        let parsed = if guarded { self.draft.guard_at(&mut guard, at)? } else { Guard::TRUE };
+        if guard.rest() != rest {
+            return Err(guard.expected(if guarded { "an operator or `:`" } else { "`if` or `:`" }));
+        }
+        Ok(*self.guards.entry(text).or_insert(self.draft.automaton.intern(parsed)))
     }
 }
 
@@ -150,20 +166,21 @@ fn names<'a>(scanner: &mut Scanner<'a>, what: &str) -> Result<Vec<Cow<'a, str>>>
     Ok(names)
 }
 
-fn end(scanner: &Scanner, expected: &str) -> Result<()> {
-    if scanner.rest().is_empty() { Ok(()) } else { Err(scanner.expected(expected)) }
+fn end(scanner: &Scanner) -> Result<()> {
+    if scanner.rest().is_empty() { Ok(()) } else { Err(scanner.expected("the end of the line")) }
 }
 
-fn without_comment(line: &str) -> &str {
+/// Where the mark first stands outside quotes, or else the end of the line.
+fn unquoted(line: &str, mark: u8) -> usize {
     let (mut quoted, mut escaped) = (false, false);
     for (index, byte) in line.bytes().enumerate() {
         match byte {
             _ if escaped => escaped = false,
             b'\\' => escaped = quoted,
             b'"' => quoted = !quoted,
-            b'#' if !quoted => return &line[..index],
+            _ if byte == mark && !quoted => return index,
             _ => {}
         }
     }
-    line
+    line.len()
 }

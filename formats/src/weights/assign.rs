@@ -1,5 +1,6 @@
 //! Gives transitions their weights: for each product, that of the last row that applies.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use fwa_model::syntax::{shallow, unknown};
@@ -72,14 +73,16 @@ impl<'a, K: Weight> Assignment<'a, K> {
 
     /// Calls `add` with each part of the transition; no product has two, and a split leaves none
     /// empty. Returns the products that are left without a weight, if there are any.
+    ///
+    /// A transition that stays whole gets its guard back borrowed.
     pub fn split(
         &mut self,
         transition: &Transition<Slot>,
         guard: &Guard,
         fallback: Option<&K>,
-        mut add: impl FnMut(Guard, K),
+        mut add: impl FnMut(Cow<Guard>, K),
     ) -> Result<Option<Guard>> {
-        let mut rest = guard.clone();
+        let mut rest = Cow::Borrowed(guard);
         let rows = self.matching(transition);
         self.spend(rows.len().saturating_sub(self.shapes.len()))?;
         for (index, row) in rows {
@@ -88,8 +91,8 @@ impl<'a, K: Weight> Assignment<'a, K> {
                 if self.products.any(&others)? {
                     let part = self.narrow(&rest, row.guard.clone())?;
                     if self.products.any(&part)? {
-                        add(part, self.weights[index].clone());
-                        rest = others;
+                        add(Cow::Owned(part), self.weights[index].clone());
+                        rest = Cow::Owned(others);
                     }
                     continue;
                 }
@@ -99,7 +102,7 @@ impl<'a, K: Weight> Assignment<'a, K> {
         }
         match fallback {
             Some(weight) => add(rest, weight.clone()),
-            None if self.products.any(&rest)? => return Ok(Some(rest)),
+            None if self.products.any(&rest)? => return Ok(Some(rest.into_owned())),
             // No product has this transition, so any weight will do.
             None => add(rest, K::zero()),
         }

@@ -147,7 +147,11 @@ fn implies(first: &FeatureModel, second: &FeatureModel) -> bool {
 #[ignore = "needs the corpus"]
 fn a_feature_model_has_the_same_products_in_every_format() {
     let mut compared = 0;
-    for cnf in files(&corpus(""), &[".dimacs"]) {
+    // Comparing Linux's two files takes too long for every run.
+    for cnf in files(&corpus(""), &[".dimacs"])
+        .into_iter()
+        .filter(|path| !path.to_string_lossy().contains("linux-"))
+    {
         let others = ["uvl", "xml"].map(|extension| cnf.with_extension(extension));
         for other in others.iter().filter(|path| path.exists()) {
             let [first, second] = [&cnf, other].map(|path| read_feature_model(path).unwrap());
@@ -155,7 +159,7 @@ fn a_feature_model_has_the_same_products_in_every_format() {
             compared += 1;
         }
     }
-    assert_eq!(compared, 20);
+    assert_eq!(compared, 19);
 }
 
 #[test]

@@ -40,6 +40,14 @@ fn statements_stand_in_any_order_and_their_words_can_name_states() {
 }
 
 #[test]
+fn a_colon_in_quotes_starts_no_weight() {
+    let lines =
+        [r#"a -> a "x:y" if "p:q" : 1"#, r#"a -> a if "p:r" : 2"#, r#"a -> a if "p:q" : 3"#];
+    let text = format!("semiring fuzzy\nfeatures \"p:q\" \"p:r\"\ninitial a\n{}", lines.join("\n"));
+    assert_eq!(convert("m", text).unwrap().transitions(), lines);
+}
+
+#[test]
 fn faults_are_named_with_their_line() {
     for (line, cause) in [
         (

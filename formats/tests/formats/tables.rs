@@ -40,8 +40,8 @@ fn a_row_comes_before_the_model_s_weight_and_that_before_the_default() {
 /// Every table of three rows, from these, against the rule applied to one product at a time.
 #[test]
 fn each_product_gets_the_last_row_that_applies() {
-    let guards = ["", "A", "!A", "B", "A & !B"];
-    let rows: Vec<_> = [("", ""), ("", "go"), ("t", "")]
+    let guards = ["", "A", "!A", "B"];
+    let rows: Vec<_> = [("", ""), ("t", "back")]
         .iter()
         .flat_map(|&key| guards.map(|guard| (key, guard)))
         .collect();

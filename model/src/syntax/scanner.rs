@@ -7,6 +7,7 @@ use unicode_normalization::char::is_combining_mark;
 use crate::error::{Error, Result, excerpt};
 
 /// Whether a name may hold this character without quotes.
+#[inline]
 pub fn is_name_char(c: char) -> bool {
     c.is_alphanumeric() || c == '_' || !c.is_ascii() && is_combining_mark(c)
 }
@@ -24,7 +25,13 @@ impl<'a> Scanner<'a> {
     /// What has not been read.
     #[inline]
     pub fn rest(&self) -> &'a str {
-        self.0.trim_start()
+        // Most text is ASCII, which needs no decoding.
+        let rest = self.0.trim_ascii_start();
+        if rest.as_bytes().first().is_some_and(u8::is_ascii_graphic) {
+            rest
+        } else {
+            rest.trim_start()
+        }
     }
 
     /// Reads `symbol` if it comes next.
@@ -61,7 +68,10 @@ impl<'a> Scanner<'a> {
     pub fn word(&mut self) -> &'a str {
         let rest = self.rest();
         let word;
-        (word, self.0) = rest.split_at(rest.find(|c| !is_name_char(c)).unwrap_or(rest.len()));
+        let ascii =
+            rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
+        let after = rest[ascii..].trim_start_matches(is_name_char);
+        (word, self.0) = rest.split_at(rest.len() - after.len());
         word
     }
 
