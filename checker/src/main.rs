@@ -23,11 +23,20 @@ const EXIT_STATUS: &str =
 enum Command {
     /// Solve a model, or read a stored result, and check it for every product
     Model(commands::model::Arguments),
+    /// Compare every method of the solver with the reference, on random automata
+    Random(commands::random::Arguments),
+    /// Add up the JSON summaries of a campaign's shards
+    Merge(commands::merge::Arguments),
+    /// Compare every method of the solver with the reference, on one small model
+    Compare(commands::compare::Arguments),
 }
 
 fn main() -> ExitCode {
     let passed = match Arguments::parse().command {
         Command::Model(arguments) => commands::model::run(&arguments),
+        Command::Random(arguments) => commands::random::run(&arguments),
+        Command::Merge(arguments) => commands::merge::run(&arguments),
+        Command::Compare(arguments) => commands::compare::run(&arguments),
     };
     ExitCode::from(match passed {
         Ok(passed) => u8::from(!passed),

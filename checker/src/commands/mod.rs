@@ -1,6 +1,9 @@
 //! The subcommands. Each has its `Arguments`, and a `run` that says whether the check passed.
 
+pub mod compare;
+pub mod merge;
 pub mod model;
+pub mod random;
 
 use std::fmt::Display;
 use std::io::{self, Write};

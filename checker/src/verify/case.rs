@@ -1,12 +1,13 @@
 //! A claim beside its automaton: checks of single products on the reference.
 
-use fwa_model::{Energy, Feature, InitialEnergy, Limits, Number, Product, Value};
+use fwa_model::{Feature, Limits, Product, Value};
 use fwa_reference::products_over;
 
 use super::audit::unconfirmed;
 use super::claim::Claim;
 use super::report::{Checked, Mismatch};
 use super::subject::Subject;
+use crate::probe::probe;
 
 pub struct Case<'a> {
     pub subject: &'a dyn Subject,
@@ -57,34 +58,13 @@ impl<'a> Case<'a> {
                 return Err(self.claim.fault(class, "is listed after a worse one").into());
             }
             if let Value::Function(function) = &value {
-                self.probe(example, function)?;
+                let search = |question: &_| self.subject.answer(example, question);
+                probe(function, self.subject.question(), &search)?
+                    .map_err(|mismatch| mismatch.at(example, self.claim.model))?;
             }
             values.push(value);
         }
         Ok(values)
-    }
-
-    /// Tries a function at, between and beyond its bounds, each time by a search from that energy.
-    fn probe(&self, product: &Product, function: &Energy) -> Checked {
-        let mut bounds = vec![Number::ZERO];
-        bounds.extend(function.pieces().iter().map(|piece| piece.bound().at().clone()));
-        bounds.push(&bounds[bounds.len() - 1] + &Number::from(3000));
-        let mut question = self.subject.question().clone();
-        for pair in bounds.windows(2) {
-            let third = &(&pair[1] - &pair[0]) / &Number::from(3);
-            for x in [pair[0].clone(), &pair[0] + &third, &pair[1] - &third] {
-                let claimed = function.apply(&x).map_or(Value::Exhausted, Value::Gain);
-                let cause =
-                    format!("from the initial energy {x}, the reference gives another value");
-                question.initial_energy = Some(InitialEnergy::Given(x));
-                let actual = self.subject.answer(product, &question)?;
-                if claimed != actual {
-                    let mismatch = Mismatch::new(cause).at(product, self.claim.model);
-                    return Err(mismatch.between(claimed, actual).into());
-                }
-            }
-        }
-        Ok(())
     }
 
     /// Returns how many witnesses there are.

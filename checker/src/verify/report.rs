@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use fwa_model::syntax::{excerpt, quoted};
-use fwa_model::{Error, ErrorKind, FeatureModel, Product};
+use fwa_model::{Error, ErrorKind};
 use serde::{Serialize, Serializer};
+
+pub use crate::Mismatch;
 
 /// How the values of a result were checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
@@ -33,20 +34,6 @@ pub enum Proof {
     Certificate,
     /// The family solved anew, on the checker's own decision tables.
     Elimination,
-}
-
-/// What is wrong with a result.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Mismatch {
-    /// The fault, in words.
-    pub cause: String,
-    /// The selected features of a product that shows it.
-    pub product: Option<Vec<String>>,
-    /// What the result says.
-    pub claimed: Option<String>,
-    /// What is so.
-    pub actual: Option<String>,
 }
 
 /// The outcome of a check. It prints as text, and serialises as the JSON of `fwa-check model`.
@@ -134,43 +121,6 @@ impl fmt::Display for Report {
             writeln!(f)?;
         }
         self.notes.iter().try_for_each(|note| writeln!(f, "  {note}"))
-    }
-}
-
-impl fmt::Display for Mismatch {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.cause)?;
-        if let Some(product) = &self.product {
-            let names: Vec<_> =
-                product.iter().map(|name| quoted(&excerpt(name)).to_string()).collect();
-            write!(f, "\n  product: {{{}}}", names.join(", "))?;
-        }
-        for (label, value) in [("claimed", &self.claimed), ("actual", &self.actual)] {
-            if let Some(value) = value {
-                write!(
-                    f,
-                    "\n  {:8} {}",
-                    format!("{label}:"),
-                    value.replace(char::is_control, " ")
-                )?;
-            }
-        }
-        Ok(())
-    }
-}
-
-impl Mismatch {
-    pub(super) fn new(cause: impl fmt::Display) -> Self {
-        Self { cause: cause.to_string(), product: None, claimed: None, actual: None }
-    }
-
-    pub(super) fn at(self, product: &Product, model: &FeatureModel) -> Self {
-        let names = product.selected().map(|feature| model.name(feature).to_owned());
-        Self { product: Some(names.collect()), ..self }
-    }
-
-    pub(super) fn between(self, claimed: impl fmt::Display, actual: impl fmt::Display) -> Self {
-        Self { claimed: Some(claimed.to_string()), actual: Some(actual.to_string()), ..self }
     }
 }
 

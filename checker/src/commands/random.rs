@@ -1,0 +1,52 @@
+//! `fwa-check random`
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+
+use fwa_checker::campaign::{Campaign, Shard, Tally};
+use fwa_checker::verify::Checker;
+use fwa_model::Result;
+
+use super::Format;
+
+const CASES_BETWEEN_UPDATES: u64 = 500;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// How many cases the whole campaign has
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u64).range(1..))]
+    cases: u64,
+    /// The same seed gives the same cases
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// Run only the I-th of N shards; `fwa-check merge` adds up their JSON summaries
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Where to write the first failure, shrunk to a small model
+    #[arg(long, value_name = "FOLDER", default_value = "failures")]
+    keep: PathBuf,
+    /// How to print the summary
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    format: Format,
+}
+
+pub fn run(&Arguments { cases, seed, shard, ref keep, format }: &Arguments) -> Result<bool> {
+    // The summary reports a panic; shrinking would print it many times over.
+    let hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(|_| {}));
+    let (mut z3, watched) = (Checker::new(), io::stderr().is_terminal());
+    let progress = |Tally { cases, mismatches, .. }: &Tally| {
+        if watched && cases % CASES_BETWEEN_UPDATES == 0 {
+            _ = write!(io::stderr(), "{cases} cases, {mismatches} mismatches\r");
+        }
+    };
+    let campaign = Campaign { seed, cases, shard: shard.unwrap_or(Shard::WHOLE) };
+    let tally = campaign.run(&mut |features, summary| z3.audit(features, summary), progress);
+    std::panic::set_hook(hook);
+    let mut tally = tally?;
+    if let Some(Err(error)) = tally.counterexample.as_mut().map(|found| found.keep(keep, seed)) {
+        _ = writeln!(io::stderr(), "warning: cannot write to {}: {error}", keep.display());
+    }
+    format.print(&tally)?;
+    Ok(tally.counterexample.is_none())
+}

@@ -1,0 +1,159 @@
+//! Compares every method of the solver with the reference, product by product.
+
+mod products;
+
+use fwa_model::{
+    Automaton, Element, Problem, Product, Question, Result, State, Value, with_semiring,
+};
+use fwa_reference::{Reference, Textbook};
+use fwa_symbolic::{Method, Solution, Solver};
+pub use products::Products;
+use rustc_hash::FxHashMap;
+
+use crate::Mismatch;
+use crate::generate::Case;
+use crate::mismatch::{Verdict, same};
+use crate::probe::probe;
+
+/// What a comparison that found no fault has seen.
+#[derive(Clone, Debug)]
+pub struct Agreement {
+    /// Each method that was asked for, with the one that ran.
+    pub methods: Vec<(Method, Method)>,
+    /// The default solver's result: one, or one for each state.
+    pub solutions: Vec<Solution<Value>>,
+    /// The number of witnesses that were replayed.
+    pub witnesses: usize,
+}
+
+impl Case {
+    /// Runs [`compare`] on this case.
+    pub fn compare(&self) -> Verdict<Agreement> {
+        with_semiring!(self.semiring, K => {
+            let automaton = self.automaton::<K>()?;
+            compare(&automaton, &Products::new(automaton.features())?, &self.question, self.all_states)
+        })
+    }
+}
+
+/// Theorems 1 and 2: each method, forced in turn, gives each product the reference's value, with
+/// the right classes, counts, guards, examples and witnesses.
+pub fn compare<K: Textbook>(
+    automaton: &Automaton<K>,
+    products: &Products,
+    question: &Question,
+    all_states: bool,
+) -> Verdict<Agreement> {
+    let starts: Vec<Option<State>> =
+        if all_states { automaton.states().map(Some).collect() } else { vec![None] };
+    let references: Vec<_> = (starts.into_iter())
+        .map(|start| start.into_iter().fold(Reference::new(automaton), Reference::starting_at))
+        .collect();
+    let truths = (references.iter())
+        .map(|reference| truth(automaton, products, |p| reference.answer(p, question)))
+        .collect::<Result<Vec<_>>>()?;
+    let solve = |solver: &Solver| match all_states {
+        true => solver.answer_each_state(automaton, question),
+        false => solver.answer(automaton, question).map(|solution| vec![solution]),
+    };
+    let (methods, solutions) = each_solver(products, &truths, Value::to_string, &solve)?;
+    for (solution, reference) in solutions.iter().zip(&references) {
+        for (value, example) in solution.values().iter().zip(solution.examples()?) {
+            if let Value::Function(function) = value {
+                probe(function, question, &|question| reference.answer(&example, question))?
+                    .map_err(|mismatch| mismatch.at(&example, automaton.features()))?;
+            }
+        }
+    }
+    let witnesses = match all_states {
+        true => 0,
+        false => replay(automaton, &references[0], question, &solutions[0])?,
+    };
+    Ok(Agreement { methods, solutions, witnesses })
+}
+
+/// Replays the witness of each class, and returns their number. A class may lack one only if it has
+/// no run, or if its value is a sum of many.
+fn replay<K: Textbook>(
+    automaton: &Automaton<K>,
+    reference: &Reference<K>,
+    question: &Question,
+    solution: &Solution<Value>,
+) -> Verdict<usize> {
+    let mut moving = question.clone();
+    moving.nonempty = question.problem == Problem::Reach;
+    let no_run = reference.answer_enabled(&|_| false, &moving)?;
+    let examples = solution.examples()?;
+    let runs = Solver::new().witnesses(automaton, question, &examples)?;
+    for ((value, example), run) in solution.values().iter().zip(&examples).zip(&runs) {
+        let verdict = match run {
+            Some(run) => reference.replay(example, question, run, value),
+            None if *value == no_run || K::one().plus(&K::one()) != K::one() => Ok(()),
+            None => Err("there is none".into()),
+        };
+        verdict.map_err(|cause| {
+            Mismatch::new(format!("the witness of `{value}`: {cause}"))
+                .at(example, automaton.features())
+        })?;
+    }
+    Ok(runs.iter().flatten().count())
+}
+
+/// The value of each product. Products that enable the same transitions are asked only once.
+pub(crate) fn truth<K, V: Clone>(
+    automaton: &Automaton<K>,
+    products: &Products,
+    answer: impl Fn(&Product) -> Result<V>,
+) -> Result<Vec<V>> {
+    let mut known: FxHashMap<Vec<bool>, Result<V>> = FxHashMap::default();
+    let value = |product| {
+        let enabled = automaton.guards().map(|guard| guard.holds(product)).collect();
+        known.entry(enabled).or_insert_with(|| answer(product)).clone()
+    };
+    products.all().iter().map(value).collect()
+}
+
+type Solutions<V> = Vec<Solution<V>>;
+
+/// Checks the solutions of each method, and of the path for large feature models, against the
+/// `truths`. Returns the methods as asked for and as run, and the default solver's solutions.
+pub(crate) fn each_solver<V: Element>(
+    products: &Products,
+    truths: &[Vec<V>],
+    show: fn(&V) -> String,
+    solve: &dyn Fn(&Solver) -> Result<Solutions<V>>,
+) -> Verdict<(Vec<(Method, Method)>, Solutions<V>)> {
+    let (mut methods, mut default) = (Vec::new(), Vec::new());
+    let mut printed = Vec::new();
+    let forced = Method::ALL.iter().map(|&method| (method, false));
+    for (method, sat) in forced.chain([(Method::Auto, true)]) {
+        let mut check = || -> Verdict<Solutions<V>> {
+            let solutions = solve(&Solver::new().method(method).always_sat(sat))?;
+            same("there is not one result a start", solutions.len(), truths.len())?;
+            for (solution, truth) in solutions.iter().zip(truths) {
+                products.check_values(solution, truth, show)?;
+                // Methods that find the same diagram print the same classes.
+                let diagram = (solution.statistics().used_sat, solution.decisions());
+                if !printed.contains(&diagram) {
+                    products.check_classes(solution, truth)?;
+                    printed.push(diagram);
+                }
+            }
+            Ok(solutions)
+        };
+        let solutions = check().map_err(|mismatch| {
+            mismatch.during(format!(
+                "method {}{}",
+                method.name(),
+                if sat { " with SAT" } else { "" }
+            ))
+        })?;
+        if !sat {
+            methods.extend(solutions.first().map(|first| (method, first.statistics().method)));
+        }
+        if (method, sat) == (Method::Auto, false) {
+            default = solutions;
+        }
+    }
+    Ok((methods, default))
+}

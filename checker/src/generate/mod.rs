@@ -1,0 +1,15 @@
+//! Small random inputs that reach the hard cases.
+//!
+//! Every generator draws on [`Choices`], so campaigns, proptest and the fuzzers share them all.
+
+mod case;
+mod choices;
+mod guards;
+mod sketch;
+mod weights;
+
+pub use case::Case;
+pub use choices::Choices;
+pub use guards::{feature_model, guard};
+pub use sketch::{Edge, Sketch};
+pub use weights::{Pieces, palette, weights};
