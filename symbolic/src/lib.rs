@@ -21,6 +21,7 @@
 //! Start at [`Solver`]. A result is a [`Partition`] of a [`Family`] of products. For weights of
 //! your own, implement [`Semiring`].
 
+mod analysis;
 mod auto;
 mod budget;
 mod diagram;
@@ -31,6 +32,9 @@ mod solution;
 mod solver;
 mod witness;
 
+pub use analysis::{
+    Change, Defect, Diff, Effect, Exclusive, Expectation, Finding, Influence, Lint, Outflow, Trend,
+};
 pub use family::Family;
 pub use fwa_model::{
     Arctic, Automaton, Boolean, Cancel, Element, Energy, Error, ErrorKind, Extended, Feature,

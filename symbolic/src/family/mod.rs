@@ -130,6 +130,10 @@ impl Family {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.0.settings
+    }
+
     pub(crate) fn levels(&self) -> &[u32] {
         &self.0.levels
     }

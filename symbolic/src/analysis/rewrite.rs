@@ -1,0 +1,151 @@
+//! Rebuilds a result's diagram with its features moved, negated or forgotten.
+
+use fwa_model::summary::Decision;
+use fwa_model::{Feature, Result};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::budget::Budget;
+use crate::diagram::{Builder, Link, Table};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Row {
+    /// The place of a class, or nothing where no valid product arrives.
+    Leaf(Option<usize>),
+    Test(u32, [usize; 2]),
+}
+
+/// Reduced diagrams that share their rows. Each is known by the place of its root.
+pub struct Rewrite<'a> {
+    rows: IndexSet<Row, FxBuildHasher>,
+    budget: &'a Budget<'a>,
+}
+
+type Memo<K, V> = FxHashMap<K, V>;
+
+impl<'a> Rewrite<'a> {
+    pub fn new(budget: &'a Budget) -> Self {
+        Self { rows: IndexSet::default(), budget }
+    }
+
+    /// Adds a result. `place` gives each feature its level here, and says whether to negate it.
+    pub fn import(
+        &mut self,
+        decisions: &[Decision<Feature>],
+        place: &dyn Fn(Feature) -> (u32, bool),
+    ) -> Result<usize> {
+        let (mut roots, mut memo) = (Vec::with_capacity(decisions.len()), Memo::default());
+        for decision in decisions {
+            roots.push(match *decision {
+                Decision::Leaf { class } => self.rows.insert_full(Row::Leaf(class)).0,
+                Decision::Test { feature, without, with } => {
+                    let (level, negated) = place(feature);
+                    let next = if negated { [with, without] } else { [without, with] };
+                    self.choice(level, next.map(|row| roots[row]), &mut memo)?
+                }
+            });
+        }
+        Ok(roots[decisions.len() - 1])
+    }
+
+    /// The table of the places of the classes.
+    pub fn export(&self, root: usize) -> Result<Table<usize>> {
+        let mut builder = Builder::new(self.budget);
+        let root = self.copy(root, &mut builder, &mut Memo::default())?;
+        Ok(builder.finish(root))
+    }
+
+    /// The same classes without a test at `level`, unless two products that differ only there
+    /// are in different classes.
+    pub fn forget(&mut self, root: usize, level: u32) -> Result<Option<usize>> {
+        self.unite([root; 2], level, &mut Memo::default())
+    }
+
+    fn level(&self, root: usize) -> u32 {
+        if let Row::Test(level, _) = self.rows[root] { level } else { u32::MAX }
+    }
+
+    fn branch(&self, root: usize, level: u32, side: usize) -> usize {
+        match self.rows[root] {
+            Row::Test(at, next) if at == level => next[side],
+            _ => root,
+        }
+    }
+
+    fn test(&mut self, level: u32, next: [usize; 2]) -> Result<usize> {
+        self.budget.spend(1)?;
+        Ok(if next[0] == next[1] {
+            next[0]
+        } else {
+            self.rows.insert_full(Row::Test(level, next)).0
+        })
+    }
+
+    /// A test at `level` between two diagrams that may have tests above it.
+    fn choice(
+        &mut self,
+        level: u32,
+        next: [usize; 2],
+        memo: &mut Memo<(u32, [usize; 2]), usize>,
+    ) -> Result<usize> {
+        let top = self.level(next[0]).min(self.level(next[1]));
+        if level < top {
+            return self.test(level, next);
+        }
+        if let Some(&known) = memo.get(&(level, next)) {
+            return Ok(known);
+        }
+        let [without, with] = [0, 1].map(|side| next.map(|root| self.branch(root, top, side)));
+        let sides = [self.choice(level, without, memo)?, self.choice(level, with, memo)?];
+        let root = self.test(top, sides)?;
+        memo.insert((level, next), root);
+        Ok(root)
+    }
+
+    /// Lays the first diagram, without the feature at `level`, over the second, with it.
+    fn unite(
+        &mut self,
+        pair: [usize; 2],
+        level: u32,
+        memo: &mut Memo<[usize; 2], usize>,
+    ) -> Result<Option<usize>> {
+        let pair = [0, 1].map(|side| self.branch(pair[side], level, side));
+        let top = self.level(pair[0]).min(self.level(pair[1]));
+        match (self.rows[pair[0]], self.rows[pair[1]], memo.get(&pair)) {
+            (.., Some(&known)) => return Ok(Some(known)),
+            _ if pair[0] == pair[1] && top > level => return Ok(Some(pair[0])),
+            (Row::Leaf(None), ..) => return Ok(Some(pair[1])),
+            (_, Row::Leaf(None), _) => return Ok(Some(pair[0])),
+            (Row::Leaf(_), Row::Leaf(_), _) => return Ok(None),
+            _ => {}
+        }
+        let mut next = [0; 2];
+        for (side, united) in next.iter_mut().enumerate() {
+            let below = pair.map(|root| self.branch(root, top, side));
+            let Some(root) = self.unite(below, level, memo)? else { return Ok(None) };
+            *united = root;
+        }
+        let root = self.test(top, next)?;
+        memo.insert(pair, root);
+        Ok(Some(root))
+    }
+
+    fn copy(
+        &self,
+        root: usize,
+        builder: &mut Builder<usize>,
+        memo: &mut Memo<usize, Link>,
+    ) -> Result<Link> {
+        let link = match (self.rows[root], memo.get(&root)) {
+            (_, Some(&known)) => known,
+            (Row::Leaf(None), _) => Link::NOWHERE,
+            (Row::Leaf(Some(class)), _) => builder.leaf(class)?,
+            (Row::Test(level, [without, with]), _) => {
+                let next = [self.copy(without, builder, memo)?, self.copy(with, builder, memo)?];
+                builder.node(level, next)?
+            }
+        };
+        memo.insert(root, link);
+        Ok(link)
+    }
+}
