@@ -1,105 +1,67 @@
-//! The `fwa` command.
+//! The `fwa` command. Each of its [`commands`] runs in a [`Session`], on a model that is a
+//! [`Subject`](subject::Subject), and returns what to print.
 
-use std::io::Write;
-use std::path::PathBuf;
+mod commands;
+mod monitor;
+mod output;
+mod session;
+mod show;
+mod subject;
+
 use std::process::ExitCode;
 
-use clap::{Parser, ValueEnum};
-use fwa_formats::args::{EngineArgs, EngineName, LimitArgs, ModelArgs, QuestionArgs};
-use fwa_formats::{Model, write_fwa};
-use fwa_model::{Error, ErrorKind, Result, with_semiring};
-use fwa_reference::Textbook;
-use fwa_symbolic::{Method, Solver};
+use clap::{Parser, Subcommand};
+use commands::{completions, convert, diff, draw, features, lint, report, solve};
+use session::{Common, Session};
 
-/// Exact quantitative analysis of a whole software product line
+/// Exact quantitative analysis of a software product line, for all its products at once
 #[derive(Parser)]
-#[command(name = "fwa", version)]
+#[command(name = "fwa", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  fwa solve robot.fwa                    the value of every product
+  fwa solve robot.fwa --expect '<= 90'   fail if some product is over budget
+  fwa diff robot.fwa robot-next.fwa      what a change did
+  fwa report robot.fwa -o robot.html     a page to explore
+
+Exit status: 0 done; 1 an expectation or a check failed; 2 bad input or usage; 3 a limit was reached.";
+
+#[derive(Subcommand)]
 enum Command {
-    /// Give the value of every product
-    Solve(Solve),
-    /// Write any model as one .fwa file
-    Convert {
-        file: PathBuf,
-        #[command(flatten)]
-        model: ModelArgs,
-    },
-}
-
-#[derive(clap::Args)]
-struct Solve {
-    file: PathBuf,
-    #[arg(long, value_enum, default_value = "text")]
-    format: Format,
-    #[arg(long)]
-    diagram: bool,
-    #[command(flatten)]
-    model: ModelArgs,
-    #[command(flatten)]
-    question: QuestionArgs,
-    #[command(flatten)]
-    engine: EngineArgs,
-    #[command(flatten)]
-    limits: LimitArgs,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    Text,
-    Json,
-    Csv,
+    /// Give the value of every product, as classes of products with one value
+    Solve(solve::Arguments),
+    /// Show which products got better or worse between two models, and which came or went
+    Diff(diff::Arguments),
+    /// Show which features can change the value, and the best and worst with and without each
+    Features(features::Arguments),
+    /// Show a model's size, dead transitions, needless guards, unreachable states and deadlocks
+    Lint(lint::Arguments),
+    /// Write the automaton, or one product's projection, in Graphviz DOT
+    Draw(draw::Arguments),
+    /// Write one self-contained HTML page on the result
+    Report(report::Arguments),
+    /// Write any model, with its feature model and weights, as one .fwa file
+    Convert(convert::Arguments),
+    /// Write a script that makes a shell complete fwa's commands and options
+    Completions(completions::Arguments),
 }
 
 fn main() -> ExitCode {
-    let written = run(Command::parse())
-        .and_then(|text| std::io::stdout().write_all(text.as_bytes()).map_err(Error::input));
-    let Err(error) = written else { return ExitCode::SUCCESS };
-    eprintln!("error: {error}");
-    ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 3 })
-}
-
-fn run(command: Command) -> Result<String> {
-    match command {
-        Command::Solve(args) => {
-            let model = Model::read(&args.file, &args.model.options())?;
-            with_semiring!(model.semiring(), K => solve::<K>(&model, &args))
+    ExitCode::from(match Arguments::parse().command {
+        Command::Solve(asked) => Session::run(&asked.common, &|s| solve::run(&asked, s)),
+        Command::Diff(asked) => Session::run(&asked.common, &|s| diff::run(&asked, s)),
+        Command::Features(asked) => Session::run(&asked.common, &|s| features::run(&asked, s)),
+        Command::Lint(asked) => Session::run(&asked.common, &|s| lint::run(&asked, s)),
+        Command::Draw(asked) => Session::run(&asked.common, &|s| draw::run(&asked, s)),
+        Command::Report(asked) => Session::run(&asked.common, &|s| report::run(&asked, s)),
+        Command::Convert(asked) => Session::run(&asked.common, &|s| convert::run(&asked, s)),
+        Command::Completions(asked) => {
+            Session::run(&Common::default(), &|_| Ok(completions::run(&asked)))
         }
-        Command::Convert { file, model } => {
-            let model = Model::read(&file, &model.options())?;
-            with_semiring!(model.semiring(), K => Ok(write_fwa(model.build::<K>()?.automaton())))
-        }
-    }
-}
-
-fn solve<K: Textbook>(model: &Model, args: &Solve) -> Result<String> {
-    let (loaded, limits, question) =
-        (model.build::<K>()?, args.limits.limits(), args.question.question());
-    loaded.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
-    let (automaton, solver) = (loaded.automaton(), Solver::new().limits(limits.clone()));
-    let solution = match args.engine.engine() {
-        EngineName::Auto => solver.answer(automaton, &question)?,
-        EngineName::Paper => solver.method(Method::Paper).answer(automaton, &question)?,
-        EngineName::Reference => {
-            let table = fwa_reference::solve(automaton, &question, &limits)?;
-            solver.gather(automaton, &question, table.rows().collect())?
-        }
-    };
-    let mut summary = solution.summary()?;
-    summary.diagram = args.diagram.then(|| solution.diagram());
-    let rows = summary.classes.iter().map(|class| {
-        let known = |text: &Option<String>| text.clone().unwrap_or_default();
-        [class.value.clone(), known(&class.products), known(&class.guard)]
-    });
-    match args.format {
-        Format::Text => {
-            Ok(rows.map(|[v, n, guard]| format!("{v:>10} {n:>10}  {guard}\n")).collect())
-        }
-        Format::Json => Ok(serde_json::to_string_pretty(&summary).map_err(Error::input)? + "\n"),
-        Format::Csv => {
-            let mut csv = csv::Writer::from_writer(Vec::new());
-            for row in [["value", "products", "guard"].map(String::from)].into_iter().chain(rows) {
-                csv.write_record(row).map_err(Error::input)?;
-            }
-            String::from_utf8(csv.into_inner().map_err(Error::input)?).map_err(Error::input)
-        }
-    }
+    })
 }

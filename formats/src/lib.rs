@@ -1,5 +1,5 @@
 //! Reads featured automata, feature models and tables of weights, in fwa's own format and in those
-//! of other tools, and writes `.fwa`.
+//! of other tools, and writes `.fwa`, a [`Drawing`] in DOT and a [`Report`] in HTML.
 //!
 //! A file names its semiring, so loading has two steps. [`Model::read`] reads all files and leaves
 //! the weights as text; [`Model::build`] reads those in one semiring.
@@ -21,15 +21,21 @@
 pub mod args;
 mod automata;
 mod draft;
+mod draw;
 mod features;
 #[doc(hidden)]
 pub mod fuzz;
 mod load;
+mod report;
 mod sat;
 mod text;
 mod weights;
+#[doc(hidden)]
+pub mod wording;
 mod write;
 
+pub use draw::Drawing;
 pub use features::{parse_feature_model, read_feature_model};
 pub use load::{Loaded, Model, Options};
+pub use report::Report;
 pub use write::write_fwa;

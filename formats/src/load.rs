@@ -44,6 +44,7 @@ pub struct Model {
     table: Option<Table>,
     default_weight: Option<String>,
     warnings: Vec<String>,
+    files: Vec<PathBuf>,
 }
 
 /// An automaton, and what its user should know of how it was loaded.
@@ -81,14 +82,28 @@ impl Model {
         };
         let sheet = options.weights.as_ref().map(|path| files.argument(path)).transpose()?;
         let default_weight = options.default_weight.as_ref().map(|text| tidy(text).trim().into());
-        let (table, warnings) = (None, files.warnings);
-        let mut model =
-            Self { source, draft, semiring, features, guards, table, default_weight, warnings };
+        let (table, warnings, files) = (None, files.warnings, files.opened);
+        let mut model = Self {
+            source,
+            draft,
+            semiring,
+            features,
+            guards,
+            table,
+            default_weight,
+            warnings,
+            files,
+        };
         sheet.map_or(Ok(()), |sheet| model.weigh(sheet)).map(|()| model)
     }
 
     pub(crate) fn weigh(&mut self, table: Source) -> Result<()> {
         Table::read(table, &self.features).map(|table| self.table = Some(table))
+    }
+
+    /// The files that were read, those that others name included; `-` is standard input.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// The name of the model's semiring, for [`with_semiring!`](fwa_model::with_semiring).

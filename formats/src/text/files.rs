@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use fwa_model::{Error, Result};
 
@@ -18,6 +18,8 @@ pub struct Files {
     /// No file may be opened.
     sealed: bool,
     pub warnings: Vec<String>,
+    /// The files that were read; `-` is standard input.
+    pub opened: Vec<PathBuf>,
     /// How many DIMACS files were read; each has its own auxiliary variables.
     pub formulas: usize,
 }
@@ -48,6 +50,7 @@ impl Files {
     /// Reads a file that the user named; `-` is standard input.
     pub fn argument(&mut self, path: &Path) -> Result<Source> {
         if path == Path::new("-") {
+            self.opened.push(path.into());
             self.read(Path::new("<stdin>"), io::stdin().lock(), 0)
         } else {
             self.open(path)
@@ -61,6 +64,7 @@ impl Files {
             if self.sealed { Err(io::ErrorKind::NotFound.into()) } else { File::open(path) };
         let file = opened.map_err(|cause| unreadable(path, &cause))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
+        self.opened.push(path.into());
         self.read(path, file, size)
     }
 

@@ -1,0 +1,139 @@
+//! A question and the way to answer it, as all commands that solve take them.
+
+use std::path::Path;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use fwa_formats::args::{EngineArgs, EngineName, ModelArgs, QuestionArgs};
+use fwa_formats::wording::plural;
+use fwa_model::syntax::quoted;
+use fwa_model::{Error, InitialEnergy, Problem, Question, Result};
+use fwa_symbolic::Method;
+
+use crate::session::Session;
+use crate::show::Group;
+use crate::subject::{Answer, Engine, Subject};
+
+const MOST_OUTFLOW_WARNINGS: usize = 10;
+
+#[derive(Args)]
+pub struct Query {
+    #[command(flatten)]
+    pub model: ModelArgs,
+    #[command(flatten)]
+    question: QuestionArgs,
+    #[command(flatten)]
+    engine: EngineArgs,
+    /// Force one of the methods that `--engine auto` picks from; all give the same classes
+    #[arg(long, value_parser = method(), ignore_case = true, help_heading = "Engine")]
+    method: Option<Method>,
+}
+
+fn method() -> impl TypedValueParser<Value = Method> {
+    PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name())).map(|name| {
+        let named = Method::ALL.iter().find(|method| method.name().eq_ignore_ascii_case(&name));
+        named.copied().unwrap_or_default()
+    })
+}
+
+impl Query {
+    pub fn question(&self) -> Question {
+        self.question.question()
+    }
+
+    pub fn engine<'a>(&self, session: &'a Session) -> Result<Engine<'a>> {
+        let symbolic = |method| Ok(Engine::Symbolic(session.solver.clone().method(method)));
+        match (self.engine.engine(), self.method) {
+            (EngineName::Auto, method) => symbolic(method.unwrap_or_default()),
+            (_, Some(_)) => Err(Error::input("--method goes with --engine auto")),
+            (EngineName::Paper, None) => symbolic(Method::Paper),
+            (EngineName::Reference, None) => {
+                Ok(Engine::Reference(&session.solver, &session.limits))
+            }
+        }
+    }
+
+    /// The name of the method that gave an answer.
+    pub fn method_of(&self, answer: &Answer) -> &'static str {
+        match self.engine.engine() {
+            EngineName::Reference => "reference",
+            _ => answer.statistics().method.name(),
+        }
+    }
+
+    /// Loads a model, and warns of what makes this question's answers suspect.
+    pub fn load(&self, path: &Path, session: &mut Session) -> Result<Box<dyn Subject>> {
+        let (subject, question) = (session.load(path, &self.model)?, self.question());
+        subject.check(&question)?;
+        if !subject.has_accepting() && question.problem != Problem::Mean {
+            session
+                .monitor
+                .warn("no state accepts, so no product has a run; use --accepting STATE");
+        }
+        if !question.normalise {
+            warn_of_outflows(&*subject, session)?;
+        }
+        Ok(subject)
+    }
+
+    pub fn answer(&self, subject: &dyn Subject, session: &mut Session) -> Result<Answer> {
+        session.enter("solving");
+        let answer = subject.answer(&self.engine(session)?, &self.question())?;
+        let used = answer.statistics().method;
+        if let Some(forced) = self.method.filter(|&forced| forced != used && forced != Method::Auto)
+        {
+            let (forced, used) = (forced.name(), used.name());
+            session.monitor.note(format!("the `{forced}` method does not apply, so `{used}` ran"));
+        }
+        Ok(answer)
+    }
+
+    /// The question in a few words, such as `energy buchi, capacity 40`.
+    pub fn title(&self, subject: &dyn Subject) -> String {
+        let question = self.question();
+        let start = question.initial_energy.as_ref().map(|start| match start {
+            InitialEnergy::Given(amount) => format!("initial energy {amount}"),
+            _ => "least initial energy".into(),
+        });
+        let parts = [
+            Some(format!("{} {}", subject.semiring(), question.problem.name())),
+            question.nonempty.then(|| "nonempty".into()),
+            question.normalise.then(|| "normalised".into()),
+            question.capacity.as_ref().map(|capacity| format!("capacity {capacity}")),
+            start,
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// The line that says so, if each transition was given the same weight for want of any.
+pub fn assumption(subject: &dyn Subject) -> Option<String> {
+    let weight = subject.assumed_weight()?;
+    let effect = if weight == "1" { "costs" } else { "has the weight" };
+    Some(format!("The model has no weights, so each transition {effect} {weight}; see --weights."))
+}
+
+fn warn_of_outflows(subject: &dyn Subject, session: &Session) -> Result<()> {
+    let (most, outflows) = subject.outflows(&session.solver)?;
+    for outflow in outflows.iter().take(MOST_OUTFLOW_WARNINGS) {
+        let class = outflow.exceeds.as_ref().map(|exceeds| exceeds.select(|&exceeds| exceeds));
+        let fault = match class.transpose()?.flatten() {
+            Some(class) => {
+                let products = Group::new(&class, subject.features());
+                format!("add up to more than {most} for {}", session.look.phrase(&products))
+            }
+            None => format!("may add up to more than {most} for some products"),
+        };
+        let state = quoted(subject.name(outflow.state));
+        session.monitor.warn(format!("the weights out of state {state} {fault}"));
+    }
+    if let Some(more @ 1..) = outflows.len().checked_sub(MOST_OUTFLOW_WARNINGS) {
+        session
+            .monitor
+            .warn(format!("so do those out of {}", plural(more, "more state", "more states")));
+    }
+    if !outflows.is_empty() {
+        session.monitor.note("--normalise rescales each product's weights");
+    }
+    Ok(())
+}

@@ -1,0 +1,60 @@
+//! `fwa report`
+
+use std::path::PathBuf;
+
+use fwa_formats::Report;
+use fwa_model::Result;
+
+use super::query::{self, Query};
+use super::{MODEL_HELP, features};
+use crate::session::{Common, Outcome, Session};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  fwa report robot.fwa -o robot.html
+  fwa report satellite.fwa --problem buchi --capacity 60 -o satellite.html")]
+pub struct Arguments {
+    #[arg(value_name = "MODEL", help = MODEL_HELP)]
+    file: PathBuf,
+    /// The page's heading [default: the model's file name]
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    #[command(flatten)]
+    query: Query,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+pub fn run(asked: &Arguments, session: &mut Session) -> Result<Outcome> {
+    let subject = asked.query.load(&asked.file, session)?;
+    let answer = asked.query.answer(&*subject, session)?;
+    session.enter("describing the classes");
+    let classes = answer.classes()?;
+    let mut summary = answer.summary_of(&classes);
+    session.explain_count(summary.products.as_ref());
+    summary.diagram = Some(answer.diagram());
+
+    let automaton = subject.labelled();
+    let name = asked.file.file_name().unwrap_or_default().to_string_lossy();
+    let title = asked.title.as_deref().unwrap_or(&name);
+    let mut report = Report::new(title, &automaton, &summary);
+    report.describe(&asked.query.title(&*subject));
+    query::assumption(&*subject).iter().for_each(|note| report.describe(note));
+    for row in features::rows(&*subject, &answer, false, session)?.into_iter().filter(|r| r.matters)
+    {
+        report.add_feature(
+            &row.feature,
+            row.verdict(),
+            row.with.map(Into::into),
+            row.without.map(Into::into),
+        );
+    }
+    if report.draws_automaton() {
+        session.enter("finding witnesses");
+        let examples: Vec<_> = classes.iter().map(|class| class.example().clone()).collect();
+        report.mark(subject.witnesses(&session.solver, &asked.query.question(), &examples)?);
+    }
+    session.enter("printing");
+    Ok(Outcome::data(report.to_string()))
+}

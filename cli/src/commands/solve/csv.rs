@@ -1,0 +1,55 @@
+//! A result for a spreadsheet.
+
+use fwa_formats::wording::Sheet;
+use fwa_model::summary::Class;
+use fwa_model::{Result, State, Value};
+
+use super::Document;
+use crate::show::{Group, witness};
+use crate::subject::{Answer, Subject};
+
+/// About as many as a spreadsheet opens.
+const MOST_ROWS: usize = 1 << 20;
+
+pub fn classes(document: &Document, with_witness: bool) -> String {
+    let by_state = !document.states.is_empty();
+    let shown = usize::from(!by_state)..5 + usize::from(with_witness);
+    let header = ["state", "value", "products", "guard", "example", "witness"];
+    let mut sheet = Sheet::new(&header[shown.clone()]);
+    let mut add = |state: &str, class: &Class| {
+        let [products, guard, example] = Group::from(class).cells();
+        let run = class.witness.as_ref().map(witness::line).unwrap_or_default();
+        sheet.row(&[state, &class.value, &products, &guard, &example, &run][shown.clone()]);
+    };
+    for from in &document.states {
+        from.classes.iter().for_each(|class| add(&from.state, class));
+    }
+    document.summary.classes.iter().filter(|_| !by_state).for_each(|class| add("", class));
+    sheet.finish()
+}
+
+/// A column of 0 and 1 for each feature, then the value; from `each_state`, if there are any.
+pub fn products(subject: &dyn Subject, answer: &Answer, each_state: &[Answer]) -> Result<String> {
+    let features = subject.features();
+    let answers = if each_state.is_empty() { std::slice::from_ref(answer) } else { each_state };
+    let products = answer.products((MOST_ROWS / answers.len()) as u32).map_err(|error| {
+        if !error.message().contains("too many") {
+            return error;
+        }
+        fwa_model::Error::limit(format!("{error}; choose fewer with --where"))
+    })?;
+    let first = usize::from(each_state.is_empty());
+    let names = features.features().map(|feature| features.name(feature));
+    let header: Vec<_> = ["state"].into_iter().chain(names).chain(["value"]).collect();
+    let mut sheet = Sheet::new(&header[first..]);
+    for (state, answer) in answers.iter().enumerate() {
+        let state = if each_state.is_empty() { "" } else { subject.name(State::new(state)) };
+        for (product, _) in &products {
+            let value = answer.at(product).map(Value::to_string)?;
+            let choices = features.features().map(|f| if product.has(f) { "1" } else { "0" });
+            let row: Vec<_> = [state].into_iter().chain(choices).chain([&*value]).collect();
+            sheet.row(&row[first..]);
+        }
+    }
+    Ok(sheet.finish())
+}

@@ -1,0 +1,184 @@
+//! `fwa solve`
+
+mod csv;
+mod statistics;
+mod text;
+
+use std::path::PathBuf;
+
+use fwa_model::summary::{self, Decision, Summary};
+use fwa_model::{Error, Result, State};
+use fwa_symbolic::Expectation;
+use serde::Serialize;
+use statistics::Statistics;
+
+use super::query::{self, Query};
+use super::{Format, Formatting, MODEL_HELP, json};
+use crate::output::Output;
+use crate::session::{Common, Outcome, Session};
+use crate::show::{Group, Look};
+use crate::subject::{Answer, Subject};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  fwa solve robot.fwa --witness
+  fwa solve robot.fwa --where Lift --expect '<= 90'
+  fwa solve satellite.fwa --problem buchi --capacity 60
+  fwa solve pump.xml --feature-model pump.uvl --weights costs.csv --accepting idle --format json")]
+pub struct Arguments {
+    #[arg(value_name = "MODEL", help = MODEL_HELP)]
+    file: PathBuf,
+    /// Show a run for each class's example product
+    #[arg(long)]
+    witness: bool,
+    /// Exit with status 1, naming the products, if a value fails this, as in '<= 10'; may repeat
+    #[arg(long, value_name = "COMPARISON")]
+    expect: Vec<Expectation>,
+    /// Give the result from each state, as if it were the only initial one
+    #[arg(long)]
+    all_states: bool,
+    /// Write CSV with a row for each product, of about a million at most
+    #[arg(long, conflicts_with_all = ["witness", "diagram"])]
+    per_product: bool,
+    /// Add the exact result as a table of decisions, which stands in for guards that are too long
+    #[arg(long)]
+    diagram: bool,
+    /// Give the time of each phase, the method and the sizes: in the JSON, or on standard error
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    query: Query,
+    #[command(flatten)]
+    formatting: Formatting,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Serialize)]
+struct Document {
+    #[serde(flatten)]
+    summary: Summary,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    states: Vec<FromState>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    expect: Vec<Verdict>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stats: Option<Statistics>,
+}
+
+#[derive(Serialize)]
+struct FromState {
+    state: String,
+    classes: Vec<summary::Class>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    diagram: Option<Vec<Decision<String>>>,
+}
+
+#[derive(Serialize)]
+struct Verdict {
+    comparison: String,
+    holds: bool,
+    failing: Option<Group>,
+}
+
+pub fn run(asked: &Arguments, session: &mut Session) -> Result<Outcome> {
+    let format = asked.format()?;
+    let (subject, question) = (asked.query.load(&asked.file, session)?, asked.query.question());
+    let answer = asked.query.answer(&*subject, session)?;
+    let mut each_state = Vec::new();
+    if asked.all_states {
+        each_state = subject.answer_each_state(&asked.query.engine(session)?, &question)?;
+    }
+
+    session.enter("describing the classes");
+    let verdict = |expectation: &Expectation| {
+        let failing = expectation.failing(&answer, &question).map_err(|e| match e.kind() {
+            fwa_model::ErrorKind::Input => e.in_file("--expect"),
+            _ => e,
+        })?;
+        let failing = failing.map(|class| Group::new(&class, subject.features()));
+        Ok(Verdict { comparison: expectation.to_string(), holds: failing.is_none(), failing })
+    };
+    let expect = asked.expect.iter().map(verdict).collect::<Result<_>>()?;
+    let mut document =
+        Document { summary: answer.summary()?, states: Vec::new(), expect, stats: None };
+    for (state, answer) in each_state.iter().enumerate().filter(|_| !asked.per_product) {
+        let (mut summary, state) = (answer.summary()?, State::new(state));
+        asked.complete(&mut summary, answer, Some(state), &*subject, session)?;
+        let Summary { classes, diagram, .. } = summary;
+        document.states.push(FromState { state: subject.name(state).into(), classes, diagram });
+    }
+    if asked.witness {
+        session.enter("finding witnesses");
+    }
+    asked.complete(&mut document.summary, &answer, None, &*subject, session)?;
+    if asked.witness && document.summary.classes.iter().all(|class| class.witness.is_none()) {
+        session.monitor.note("no single run attains any of these values, so there is no witness");
+    }
+    session.explain_count(document.summary.products.as_ref());
+
+    let statistics = |session: &Session| {
+        Statistics::new(asked.query.method_of(&answer), &answer, &*subject, &session.times())
+    };
+    document.stats = (asked.stats && format == Format::Json).then(|| statistics(session));
+    session.enter("printing");
+    let look = Look { full: asked.formatting.full, ..session.look };
+    let outcome = match format {
+        Format::Json => json(&document)?,
+        Format::Csv if asked.per_product => {
+            Outcome::data(csv::products(&*subject, &answer, &each_state)?)
+        }
+        Format::Csv => Outcome::data(csv::classes(&document, asked.witness)),
+        Format::Text => {
+            let (title, note) = (asked.query.title(&*subject), query::assumption(&*subject));
+            Outcome::styled(text::result(&document, &title, note, look))
+        }
+    };
+    if format != Format::Text || matches!(session.output, Output::File(_)) {
+        for verdict in &document.expect {
+            verdict.failing.iter().for_each(|failing| {
+                let (phrase, example) = (look.phrase(failing), look.example(&failing.example));
+                let comparison = &verdict.comparison;
+                session
+                    .monitor
+                    .fail(format!("not {comparison} for {phrase}; for example {example}"));
+            });
+        }
+    }
+    if asked.stats && format != Format::Json {
+        session.monitor.note(statistics(session));
+    }
+    Ok(Outcome { passed: document.expect.iter().all(|verdict| verdict.holds), ..outcome })
+}
+
+impl Arguments {
+    fn format(&self) -> Result<Format> {
+        match self.formatting.format {
+            None | Some(Format::Csv) if self.per_product => Ok(Format::Csv),
+            _ if self.per_product => {
+                Err(Error::input("--per-product writes CSV and no other format"))
+            }
+            Some(Format::Csv) if self.diagram => {
+                Err(Error::input("--diagram goes with text or JSON"))
+            }
+            format => Ok(format.unwrap_or_default()),
+        }
+    }
+
+    /// Adds the diagram and the witnesses, if they were asked for.
+    fn complete(
+        &self,
+        summary: &mut Summary,
+        answer: &Answer,
+        start: Option<State>,
+        subject: &dyn Subject,
+        session: &Session,
+    ) -> Result<()> {
+        summary.diagram = self.diagram.then(|| answer.diagram());
+        if self.witness {
+            subject.add_witnesses(&session.solver, &self.query.question(), start, summary)?;
+        }
+        Ok(())
+    }
+}

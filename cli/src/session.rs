@@ -1,0 +1,136 @@
+//! What every command has: limits, a place for its result, and a way to load a model.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anstream::{AutoStream, ColorChoice as Detected};
+use clap::{Args, ColorChoice};
+use fwa_formats::Model;
+use fwa_formats::args::{LimitArgs, ModelArgs, duration};
+use fwa_formats::wording::harmless_lines;
+use fwa_model::{Limits, Result};
+use fwa_symbolic::Solver;
+
+use crate::monitor::Monitor;
+use crate::output::Output;
+use crate::show::Look;
+use crate::subject::{self, Subject};
+
+/// The width of text that goes to no terminal.
+const PLAIN_WIDTH: usize = 100;
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Output")]
+pub struct Common {
+    /// Write to this file, which a failed run leaves as it was
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Colour text and messages; `auto` does on a terminal, unless NO_COLOR is set
+    #[arg(long, alias = "colour", value_name = "WHEN", value_enum, default_value_t)]
+    color: ColorChoice,
+    #[command(flatten)]
+    limits: LimitArgs,
+    /// About how long to try to count the products of a large feature model [default: 4]
+    #[arg(long, value_name = "SECONDS", value_parser = duration, help_heading = "Limits")]
+    count_time: Option<Duration>,
+}
+
+/// What a command has to print, and whether its check passed.
+pub struct Outcome {
+    pub text: String,
+    pub passed: bool,
+    /// The text is laid out for a person, and its only control characters are our colours.
+    pub is_styled: bool,
+}
+
+impl Outcome {
+    /// Text for another program.
+    pub fn data(text: String) -> Self {
+        Self { text, passed: true, is_styled: false }
+    }
+
+    /// Text for a person.
+    pub fn styled(text: String) -> Self {
+        Self { text, passed: true, is_styled: true }
+    }
+}
+
+pub struct Session {
+    pub monitor: Monitor,
+    pub limits: Limits,
+    pub solver: Solver,
+    pub look: Look,
+    pub output: Output,
+    /// Each phase so far, and when it began.
+    phases: Vec<(&'static str, Instant)>,
+}
+
+impl Session {
+    /// Runs a command, prints its result or its error, and gives the exit status.
+    pub fn run(common: &Common, command: &dyn Fn(&mut Self) -> Result<Outcome>) -> u8 {
+        let mut session = Self::new(common);
+        let outcome = session.output.check().and_then(|()| command(&mut session));
+        session.monitor.finish();
+        let status = outcome.and_then(|Outcome { text, passed, is_styled }| {
+            let exposed = session.output.is_terminal() && !is_styled;
+            session.output.write(&if exposed { harmless_lines(&text) } else { (&text).into() })?;
+            Ok(u8::from(!passed))
+        });
+        status.unwrap_or_else(|error| session.monitor.error(&error))
+    }
+
+    fn new(common: &Common) -> Self {
+        let output = Output::new(common.output.as_deref());
+        let look = |detected, width| {
+            let wanted = common.color == ColorChoice::Auto && detected != Detected::Never;
+            Look { colour: wanted || common.color == ColorChoice::Always, width, full: false }
+        };
+        let monitor =
+            Monitor::start(common.limits.limits(), look(AutoStream::choice(&io::stderr()), 0));
+        let look = match output {
+            Output::Standard => {
+                let size = terminal_size::terminal_size_of(io::stdout());
+                let width = size.map_or(PLAIN_WIDTH, |(width, _)| width.0.into());
+                look(AutoStream::choice(&io::stdout()), width)
+            }
+            Output::File(_) => look(Detected::Never, PLAIN_WIDTH),
+        };
+        let observer = monitor.clone();
+        let limits = common.limits.limits().on_progress(move |now| observer.enter(now.phase));
+        let solver = Solver::new().limits(limits.clone());
+        let solver = common.count_time.into_iter().fold(solver, Solver::count_time);
+        Self { monitor, limits, solver, look, output, phases: Vec::new() }
+    }
+
+    /// Begins a phase, named as in "the time ran out while …".
+    pub fn enter(&mut self, phase: &'static str) {
+        self.monitor.enter(phase);
+        self.phases.push((phase, Instant::now()));
+    }
+
+    /// How long each phase has taken.
+    pub fn times(&self) -> Vec<(&'static str, Duration)> {
+        let ends = self.phases.iter().skip(1).map(|(_, began)| *began).chain([Instant::now()]);
+        self.phases.iter().zip(ends).map(|(&(phase, began), end)| (phase, end - began)).collect()
+    }
+
+    pub fn load(&mut self, path: &Path, options: &ModelArgs) -> Result<Box<dyn Subject>> {
+        self.enter("reading");
+        let model = Model::read(path, &options.options())?;
+        model.files().iter().try_for_each(|input| self.output.spare(input))?;
+        let subject = subject::build(&model)?;
+        subject.warnings().iter().for_each(|warning| self.monitor.warn(warning));
+        Ok(subject)
+    }
+
+    /// Says what to do about a count that is missing.
+    pub fn explain_count<T>(&self, count: Option<T>) {
+        if count.is_none() {
+            self.monitor.note(
+                "the products were not counted in the time allowed; values, guards and examples \
+                 are exact. Allow more with --count-time SECONDS",
+            );
+        }
+    }
+}

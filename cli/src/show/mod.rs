@@ -1,0 +1,123 @@
+//! Text for a person: short, aligned, coloured on a terminal, and harmless to it.
+
+mod table;
+pub mod witness;
+
+use anstyle::{AnsiColor, Color, Style};
+use fwa_formats::wording::{harmless, short_count, short_value};
+use fwa_model::syntax::{excerpt, quoted};
+use fwa_model::{FeatureModel, Number, summary};
+use fwa_symbolic::Class;
+use serde::Serialize;
+pub use table::{Align, Table};
+
+pub const PLAIN: Style = Style::new();
+pub const BOLD: Style = Style::new().bold();
+pub const DIM: Style = Style::new().dimmed();
+pub const GOOD: Style = Style::new().fg_color(Some(Color::Ansi(AnsiColor::Green))).bold();
+pub const BAD: Style = Style::new().fg_color(Some(Color::Ansi(AnsiColor::Red))).bold();
+
+const MOST_FEATURES_SHOWN: usize = 24;
+
+/// Some products, as every command's JSON describes them.
+#[derive(Serialize)]
+pub struct Group {
+    pub guard: Option<String>,
+    pub products: Option<String>,
+    pub example: Vec<String>,
+}
+
+impl Group {
+    pub fn new<V>(class: &Class<V>, features: &FeatureModel) -> Self {
+        Self {
+            guard: class.guard().map(|guard| guard.display(features).to_string()),
+            products: class.products().map(Number::to_string),
+            example: class.example().selected().map(|f| features.name(f).into()).collect(),
+        }
+    }
+
+    /// The count, the guard and the example, for CSV.
+    pub fn cells(&self) -> [String; 3] {
+        let example: Vec<_> = self.example.iter().map(|name| quoted(name)).collect();
+        let [products, guard] =
+            [&self.products, &self.guard].map(|cell| cell.clone().unwrap_or_default());
+        [products, guard, example.join(" ")]
+    }
+}
+
+impl From<&summary::Class> for Group {
+    fn from(class: &summary::Class) -> Self {
+        let summary::Class { guard, products, example, .. } = class;
+        Self { guard: guard.clone(), products: products.clone(), example: example.clone() }
+    }
+}
+
+/// How text should look.
+#[derive(Clone, Copy)]
+pub struct Look {
+    pub colour: bool,
+    pub width: usize,
+    /// Nothing is shortened.
+    pub full: bool,
+}
+
+impl Look {
+    pub fn paint(self, style: Style, text: &str) -> String {
+        if self.colour && !text.is_empty() {
+            format!("{style}{text}{style:#}")
+        } else {
+            text.into()
+        }
+    }
+
+    /// A title, perhaps a note, and an empty line.
+    pub fn heading(self, title: &str, note: Option<String>) -> String {
+        let note = note.map(|note| note + "\n").unwrap_or_default();
+        format!("{}\n{note}\n", self.paint(BOLD, title))
+    }
+
+    /// Lines that go on from column `indent`, and end in a line break.
+    pub fn paragraph(self, text: &str, indent: usize) -> String {
+        let lines = table::wrap(&harmless(text), self.width.saturating_sub(indent));
+        lines.join(&format!("\n{:indent$}", "")) + "\n"
+    }
+
+    pub fn value(self, value: &str) -> String {
+        if self.full { value.into() } else { short_value(value) }
+    }
+
+    pub fn count(self, count: &str) -> String {
+        if self.full { count.into() } else { short_count(count) }
+    }
+
+    /// `1 product`, `2.06e201 products` or `uncounted products`.
+    pub fn products(self, count: Option<&str>) -> String {
+        match count {
+            Some("1") => "1 product".into(),
+            Some(count) => format!("{} products", self.count(count)),
+            None => "uncounted products".into(),
+        }
+    }
+
+    /// `3 products where Lift & !Ramp`
+    pub fn phrase(self, group: &Group) -> String {
+        let products = self.products(group.products.as_deref());
+        match group.guard.as_deref() {
+            Some("true") if products == "1 product" => "the only product".into(),
+            Some("true") => format!("all {products}"),
+            Some(guard) if self.full => format!("{products} where {guard}"),
+            Some(guard) => format!("{products} where {}", excerpt(guard)),
+            None => format!("{products} such as {}", self.example(&group.example)),
+        }
+    }
+
+    /// `{Lift, Ramp}`
+    pub fn example(self, features: &[String]) -> String {
+        let shown = if self.full { features.len() } else { MOST_FEATURES_SHOWN };
+        let mut names: Vec<_> = features.iter().take(shown).map(|name| quoted(name)).collect();
+        if let Some(more @ 1..) = features.len().checked_sub(shown) {
+            names.push(format!("and {more} more").into());
+        }
+        format!("{{{}}}", names.join(", "))
+    }
+}
