@@ -6,7 +6,7 @@ use fwa_model::{Automaton, Guard, Number, Result, State};
 use rustc_hash::FxHashMap;
 
 use crate::budget::Budget;
-use crate::diagram::{Bdd, Set};
+use crate::diagram::{Bdd, Link, Set, Table};
 use crate::{Class, Family, Partition, Solver};
 
 /// Something in a model that is likely a slip. A transition is given by its place in
@@ -189,7 +189,11 @@ impl Sets<'_> {
     }
 
     fn partition(&mut self, set: Set) -> Result<Partition<bool>> {
-        let table = self.bdd.table(set, u32::MAX, [Some(false), Some(true)])?;
+        if set == Set::EMPTY || set == Set::ALL {
+            return Ok(Partition::constant(self.family, set == Set::ALL));
+        }
+        let shape = self.bdd.shape(set, u32::MAX, Link::to_value(1))?;
+        let table = Table::label(&shape, self.budget, &mut |leaf| Some(leaf == 0))?;
         Partition::new(self.family, table, self.budget)
     }
 }

@@ -64,7 +64,7 @@ fn excess<K: Weight>(
     for (index, step) in steps.iter().enumerate().rev() {
         rests[index] = rests[index + 1].plus(step.weight());
     }
-    let mut sums = family.care().map(budget, |()| Ok::<K, bool>(K::zero()))?;
+    let mut sums = Table::label(family.care(), budget, &mut |_| Some(Ok::<K, bool>(K::zero())))?;
     for (step, rest) in steps.iter().zip(&rests[1..]) {
         let enabled = family.table(automaton.guard(step), [false, true], budget)?;
         sums = sums.zip(&enabled, budget, |sum, &enabled| {

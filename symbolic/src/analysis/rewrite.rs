@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::budget::Budget;
-use crate::diagram::{Builder, Link, Table};
+use crate::diagram::{Builder, Leaves, Link, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Row {
@@ -50,9 +50,11 @@ impl<'a> Rewrite<'a> {
 
     /// The table of the places of the classes.
     pub fn export(&self, root: usize) -> Result<Table<usize>> {
-        let mut builder = Builder::new(self.budget);
-        let root = self.copy(root, &mut builder, &mut Memo::default())?;
-        Ok(builder.finish(root))
+        let (mut builder, mut leaves) = (Builder::new(self.budget), Leaves::new());
+        let root = self.copy(root, &mut builder, &mut leaves, &mut Memo::default())?;
+        let mut table = leaves.finish(builder.finish(root, 0));
+        table.shape.leaves = table.values.len();
+        Ok(table)
     }
 
     /// The same classes without a test at `level`, unless two products that differ only there
@@ -133,15 +135,19 @@ impl<'a> Rewrite<'a> {
     fn copy(
         &self,
         root: usize,
-        builder: &mut Builder<usize>,
+        builder: &mut Builder,
+        leaves: &mut Leaves<usize>,
         memo: &mut Memo<usize, Link>,
     ) -> Result<Link> {
         let link = match (self.rows[root], memo.get(&root)) {
             (_, Some(&known)) => known,
             (Row::Leaf(None), _) => Link::NOWHERE,
-            (Row::Leaf(Some(class)), _) => builder.leaf(class)?,
+            (Row::Leaf(Some(class)), _) => leaves.leaf(class, self.budget)?,
             (Row::Test(level, [without, with]), _) => {
-                let next = [self.copy(without, builder, memo)?, self.copy(with, builder, memo)?];
+                let next = [
+                    self.copy(without, builder, leaves, memo)?,
+                    self.copy(with, builder, leaves, memo)?,
+                ];
                 builder.node(level, next)?
             }
         };
