@@ -114,6 +114,7 @@ pub(crate) fn truth<K, V: Clone>(
 }
 
 type Solutions<V> = Vec<Solution<V>>;
+type Methods = Vec<(Method, Method)>;
 
 /// Checks the solutions of each method, and of the path for large feature models, against the
 /// `truths`. Returns the methods as asked for and as run, and the default solver's solutions.
@@ -122,7 +123,7 @@ pub(crate) fn each_solver<V: Element>(
     truths: &[Vec<V>],
     show: fn(&V) -> String,
     solve: &dyn Fn(&Solver) -> Result<Solutions<V>>,
-) -> Verdict<(Vec<(Method, Method)>, Solutions<V>)> {
+) -> Verdict<(Methods, Solutions<V>)> {
     let (mut methods, mut default) = (Vec::new(), Vec::new());
     let mut printed = Vec::new();
     let forced = Method::ALL.iter().map(|&method| (method, false));

@@ -1,4 +1,11 @@
 //! The checker, on right results and on wrong ones.
 
+mod campaigns;
+mod claims;
+mod departures;
+mod differential;
+mod laws;
+mod metamorphic;
+mod property;
 #[cfg(feature = "z3")]
 mod verify;

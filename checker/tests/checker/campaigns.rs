@@ -1,0 +1,125 @@
+//! Campaigns: their coverage, their shards and their failures.
+
+use std::fs;
+
+use fwa_checker::Mismatch;
+use fwa_checker::campaign::{Audit, Campaign, Shard, Tally};
+use fwa_model::summary::Summary;
+use fwa_model::{Error, FeatureModel, Result};
+
+fn run(cases: u64, shard: &str, audit: &mut Audit) -> Tally {
+    Campaign { seed: 3, cases, shard: shard.parse().unwrap() }.run(audit, |_| {}).unwrap()
+}
+
+fn content(_: &FeatureModel, _: &Summary) -> Result<Option<Mismatch>> {
+    Ok(None)
+}
+
+/// Stands in for a fault that needs three classes to show.
+fn picky(_: &FeatureModel, summary: &Summary) -> Result<Option<Mismatch>> {
+    Ok((summary.classes.len() >= 3).then(|| Error::input("three classes").into()))
+}
+
+#[test]
+fn the_generators_reach_every_hard_case() {
+    let tally = run(300, "1/1", &mut content);
+    assert_eq!(tally.mismatches, 0, "{tally}");
+    assert!(tally.coverage.values().all(|&cases| cases > 0), "{tally}");
+    assert!(tally.coverage["case: more than one class"] > 300 / 4, "{tally}");
+}
+
+#[test]
+fn shards_add_up_to_the_whole() {
+    let mut whole = run(24, "1/1", &mut picky);
+    let mut sum = run(24, "2/3", &mut picky);
+    assert_eq!((sum.cases, sum.missing()), (8, Some(1)));
+    for shard in ["0/3", "1/3"] {
+        sum.merge(run(24, shard, &mut picky)).unwrap();
+    }
+    assert!(sum.mismatches > 1 && sum.missing().is_none());
+    (whole.shards, whole.of) = (sum.shards.clone(), sum.of);
+    assert_eq!(sum, whole);
+    assert!(sum.merge(whole).unwrap_err().message().contains("twice"));
+    assert!(sum.merge(run(3, "1/3", &mut content)).unwrap_err().message().contains("differ"));
+    assert!(["4/3", "1/0", "3", "-1/2"].iter().all(|text| text.parse::<Shard>().is_err()));
+}
+
+#[test]
+fn a_failure_is_a_small_file_that_replays() {
+    let mut failure = run(24, "1/1", &mut picky).counterexample.unwrap();
+    assert!(failure.model.matches("->").count() <= 3, "{failure}");
+
+    let folder = tempfile::tempdir().unwrap();
+    failure.keep(folder.path(), 3).unwrap();
+    let file = failure.file.clone().unwrap();
+    assert!(fs::read_to_string(&file).unwrap().starts_with("# audit: an error: three classes\n"));
+    crate::differential::replay(&file).unwrap();
+
+    fs::write(&file, "my notes").unwrap();
+    failure.keep(folder.path(), 3).unwrap();
+    assert_eq!(fs::read_to_string(file).unwrap(), "my notes");
+    crate::differential::replay(&failure.file.unwrap()).unwrap();
+}
+
+#[test]
+fn a_panic_is_a_failure() {
+    let tally = run(2, "1/1", &mut |_, _| panic!("out of order"));
+    assert_eq!(tally.mismatches, 2);
+    assert_eq!(tally.counterexample.unwrap().mismatch.cause, "a panic: out of order");
+}
+
+#[cfg(feature = "z3")]
+mod commands {
+    use std::process::{Command, Output};
+
+    use serde_json::Value;
+
+    const FWA_CHECK: &str = env!("CARGO_BIN_EXE_fwa-check");
+
+    fn fwa_check(arguments: &str, folder: &tempfile::TempDir) -> Output {
+        Command::new(FWA_CHECK).args(arguments.split(' ')).current_dir(folder).output().unwrap()
+    }
+
+    fn json(output: &Output) -> Value {
+        assert!(output.status.success(), "{output:?}");
+        serde_json::from_slice(&output.stdout).unwrap()
+    }
+
+    #[test]
+    fn merge_refuses_a_campaign_that_lacks_a_shard() {
+        let folder = tempfile::tempdir().unwrap();
+        let shard = fwa_check("random --cases 21 --shard 1/2 --format json", &folder);
+        assert_eq!(json(&shard)["verdict"], "ok");
+        std::fs::write(folder.path().join("1.json"), shard.stdout).unwrap();
+        let refusal = fwa_check("merge 1.json", &folder);
+        assert_eq!(refusal.status.code(), Some(2));
+        assert!(String::from_utf8_lossy(&refusal.stderr).contains("shard 2/2 is missing"));
+        assert_eq!(json(&fwa_check("merge --partial --format json 1.json", &folder))["cases"], 11);
+    }
+
+    #[test]
+    fn compare_checks_a_model_and_refuses_a_wrong_question() {
+        let folder = tempfile::tempdir().unwrap();
+        let model = "semiring arctic\nfeatures A\ninitial s\naccepting s\ns -> s if A : 1";
+        std::fs::write(folder.path().join("loop.fwa"), model).unwrap();
+        let checked = fwa_check("compare loop.fwa --all-states --format json", &folder);
+        assert_eq!(json(&checked)["verdict"], "ok");
+        assert_eq!(fwa_check("compare loop.fwa --problem mean", &folder).status.code(), Some(2));
+    }
+
+    #[test]
+    #[ignore = "needs GNU parallel"]
+    fn shards_run_under_gnu_parallel() {
+        let folder = tempfile::tempdir().unwrap();
+        let campaign = "random --cases 60 --seed 7 --format json";
+        let pipeline = format!(
+            r#"seq 4 | parallel -q "$0" {campaign} --shard {{}}/4 | "$0" merge --format json"#
+        );
+        let mut shell = Command::new("sh");
+        let sum =
+            json(&shell.args(["-c", &pipeline, FWA_CHECK]).current_dir(&folder).output().unwrap());
+        let whole = json(&fwa_check(campaign, &folder));
+        assert_eq!(sum["cases"], 60);
+        assert_eq!((&sum["verdict"], &sum["coverage"]), (&whole["verdict"], &whole["coverage"]));
+    }
+}
