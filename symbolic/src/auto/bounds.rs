@@ -24,11 +24,12 @@ pub struct Bound<K> {
 
 impl<K: Ordered> Bounds<K> {
     pub fn of<'a>(route: &'a Route<K>) -> &'a Self {
-        route.bounds.get_or_init(|| Self::new(route))
+        route.bounds.get_or_init(|| Self::new(route, &[]))
     }
 
     /// Dijkstra's algorithm, backwards. Ties go past the heap, so Boolean weights need none.
-    fn new(route: &Route<K>) -> Self {
+    /// The bounds are for products that agree on the guards that are `decided`.
+    pub fn new(route: &Route<K>, decided: &[Option<bool>]) -> Self {
         let Route { graph, goals, .. } = *route;
         let unreached = Bound { distance: K::zero(), depends: true, rank: u32::MAX };
         let mut bounds = vec![unreached; graph.states()];
@@ -47,11 +48,13 @@ impl<K: Ordered> Bounds<K> {
             let here = bounds[state.index()].clone();
             for edge in graph.incoming(state) {
                 let before = &mut bounds[edge.state.index()];
-                if before.rank != u32::MAX {
+                let enabled =
+                    edge.guard().map_or(Some(true), |guard| *decided.get(guard as usize)?);
+                if before.rank != u32::MAX || enabled == Some(false) {
                     continue;
                 }
                 let distance = route.weight(edge).times(&here.distance);
-                let depends = here.depends || edge.guard().is_some();
+                let depends = here.depends || enabled.is_none();
                 if (&distance, depends) >= (&before.distance, before.depends) {
                     continue;
                 }

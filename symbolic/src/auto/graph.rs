@@ -13,10 +13,15 @@ pub struct Edge {
     pub state: State,
     /// Its place among the graph's guards, or `u32::MAX` if it is `true`.
     guard: u32,
-    transition: u32,
+    pub transition: u32,
 }
 
 impl Edge {
+    /// Leads to a state at no cost; it is no transition, and has no weight to look up.
+    pub fn free(state: State) -> Self {
+        Self { state, guard: u32::MAX, transition: u32::MAX }
+    }
+
     #[inline]
     pub fn guard(self) -> Option<u32> {
         (self.guard != u32::MAX).then_some(self.guard)
@@ -39,8 +44,8 @@ impl Adjacency {
     /// Room for the edges that `starts` has counted.
     fn allot(&mut self) {
         (1..self.starts.len()).for_each(|state| self.starts[state] += self.starts[state - 1]);
-        let blank = Edge { state: State::new(0), guard: 0, transition: 0 };
-        self.edges = vec![blank; self.starts[self.starts.len() - 1] as usize];
+
+        self.edges = vec![Edge::free(State::new(0)); self.starts[self.starts.len() - 1] as usize];
     }
 
     #[inline]

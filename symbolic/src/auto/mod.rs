@@ -48,7 +48,7 @@ struct Finder<K> {
     order: Option<Order<K>>,
 }
 
-/// Lists the finders that a semiring's laws allow.
+/// Lists the finders that a semiring's laws allow, the better one for a tangled graph first.
 struct Finders<'a, K>(&'a Route<'a, K>);
 
 impl<K: Semiring> ByLaws<K> for Finders<'_, K> {
@@ -63,10 +63,9 @@ impl<K: Semiring> ByLaws<K> for Finders<'_, K> {
         K: Ordered,
     {
         let order = Some(order::best_paths_first as Order<K>);
-        vec![
-            Finder { method: Method::Bits, find: search::by_bits, order },
-            Finder { method: Method::Search, find: search::by_diagrams, order },
-        ]
+        let bits = Finder { method: Method::Bits, find: search::by_bits, order };
+        let search = Finder { method: Method::Search, find: search::by_diagrams, order };
+        if K::BOTTLENECK { vec![bits, search] } else { vec![search, bits] }
     }
 
     fn additive(self) -> Self::Output
@@ -108,7 +107,8 @@ impl<K: Semiring> Job<'_, K> {
         let finder = |method| finders.iter().find(|finder| finder.method == method);
 
         let plan = Plan::new(graph, starts, automaton.features(), automaton.mentioned());
-        let methods = plan.methods(self.method, &|method| finder(method).is_some());
+        let methods =
+            plan.methods(self.method, finders.iter().map(|finder| finder.method).collect());
         let outcomes = [OnceLock::new(), OnceLock::new()];
         let run = |runner: usize, pace: Pace| {
             let finder = finder(methods[runner]);
@@ -121,7 +121,7 @@ impl<K: Semiring> Job<'_, K> {
                 let budget = Budget::new(&settings.limits, "solving").paced(pace);
                 let tables = match finder {
                     Some(finder) => by(finder.find, &route, &family, &budget)?,
-                    None => eliminate(&route, paths, module, &family, &budget)?,
+                    None => eliminate(&route, paths, module, plan.is_banded(), &family, &budget)?,
                 };
                 Ok((tables, budget.steps()))
             })?;

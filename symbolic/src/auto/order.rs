@@ -52,7 +52,7 @@ impl Spread {
 }
 
 /// The features in the order in which the search will meet them, since those on the best paths
-/// decide the most. A feature brings along those that a short constraint ties to it.
+/// decide the most.
 pub fn best_paths_first<K: Ordered>(route: &Route<K>, mentioned: &[Feature]) -> Vec<Feature> {
     let (graph, bounds) = (route.graph, Bounds::of(route));
     let mut order = IndexSet::new();

@@ -37,21 +37,25 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// A favourite and at most one rival, among elimination and the methods that `apply`.
-    pub fn methods(&self, wanted: Method, apply: &dyn Fn(Method) -> bool) -> Vec<Method> {
-        let features = self.mentioned.len();
+    /// A favourite and at most one rival, among elimination and the `finders`.
+    pub fn methods(&self, wanted: Method, mut finders: Vec<Method>) -> Vec<Method> {
+        finders.retain(|&finder| finder != Bits || self.mentioned.len() <= MOST_FEATURES);
         let mut methods = match wanted {
+            _ if finders.is_empty() => vec![Eliminate],
             // These two solve for all states in one go.
             Auto if self.starts.len() > 1 => vec![Relax, Eliminate, Search],
-            Auto if features <= FEW_FEATURES => vec![Bits, Eliminate],
-            Auto if apply(Search) && self.spread().is_banded() => vec![Relax, Search, Eliminate],
-            Auto if features <= 16 => vec![Bits, Eliminate],
-            Auto => vec![Search, Eliminate],
+            Auto if !self.order_matters() => vec![Bits, Eliminate],
+            Auto if self.is_banded() => vec![Relax, Search, Eliminate],
+            Auto => [&finders[..], &[Eliminate]].concat(),
             forced => vec![forced, Eliminate],
         };
-        methods.retain(|&m| m == Eliminate || apply(m) && (m != Bits || features <= MOST_FEATURES));
+        methods.retain(|method| *method == Eliminate || finders.contains(method));
         methods.truncate(if wanted == Auto { 2 } else { 1 });
         methods
+    }
+
+    pub fn is_banded(&self) -> bool {
+        self.order_matters() && self.spread().is_banded()
     }
 
     pub fn order_matters(&self) -> bool {

@@ -78,7 +78,7 @@ impl<'a> Bdd<'a> {
 
     #[inline]
     fn remember(&mut self, a: Set, b: Set, both: Set) -> Result<Set> {
-        self.intersections.put((a.min(b), a.max(b)), both, self.store.nodes.len(), self.budget)
+        self.intersections.put((a.min(b), a.max(b)), both, self.budget)
     }
 
     pub fn and(&mut self, a: Set, b: Set) -> Result<Set> {
@@ -107,6 +107,12 @@ impl<'a> Bdd<'a> {
             return Ok(true);
         }
         self.remember(a, b, Set::EMPTY).map(|_| false)
+    }
+
+    /// Whether the `products` are in `set`, if that is the same for all of them.
+    pub fn decides(&mut self, products: Set, set: Set) -> Result<Option<bool>> {
+        let (inside, outside) = (self.meet(products, set)?, self.meet(products, !set)?);
+        Ok((inside != outside).then_some(inside))
     }
 
     /// The products that have a value in a table.

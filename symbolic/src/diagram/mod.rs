@@ -13,6 +13,7 @@ mod table;
 
 pub use bdd::{Bdd, Set};
 pub use shape::{Builder, Link, Shape};
+pub use store::Memo;
 pub use sums::{Sum, Sums};
 pub use table::{Leaves, Table};
 

@@ -89,44 +89,53 @@ impl<Q: Eq + Hash, A: Copy> Memo<Q, A> {
 }
 
 /// Remembers recent results: each question has one slot, and the last comer keeps it.
-pub struct Cache<Q, A>(Vec<(Q, A)>);
+pub struct Cache<Q, A> {
+    slots: Vec<(Q, A)>,
+    /// How many more results it takes before it doubles.
+    room: usize,
+}
 
 impl<Q: Copy + Eq + Hash, A: Copy> Cache<Q, A> {
+    const FIRST_SLOTS: usize = 256;
     const MOST_SLOTS: usize = 1 << 22;
 
     /// `filler` must be a true pair of question and answer, or one that is never asked.
     pub fn new(filler: (Q, A)) -> Self {
-        Self(vec![filler; 256])
+        Self { slots: vec![filler; Self::FIRST_SLOTS], room: Self::FIRST_SLOTS }
     }
 
     #[inline]
     fn slot(&self, question: &Q) -> usize {
-        FxBuildHasher.hash_one(question) as usize & (self.0.len() - 1)
+        FxBuildHasher.hash_one(question) as usize & (self.slots.len() - 1)
     }
 
     #[inline]
     pub fn get(&self, question: &Q) -> Option<A> {
-        let (asked, answer) = &self.0[self.slot(question)];
+        let (asked, answer) = &self.slots[self.slot(question)];
         (asked == question).then_some(*answer)
     }
 
-    /// The cache keeps up with the number of `nodes` that questions can be about.
     #[inline]
-    pub fn put(&mut self, question: Q, answer: A, nodes: usize, budget: &Budget) -> Result<A> {
-        if nodes > self.0.len() && self.0.len() < Self::MOST_SLOTS {
+    pub fn put(&mut self, question: Q, answer: A, budget: &Budget) -> Result<A> {
+        self.room -= 1;
+        if self.room == 0 {
             self.grow(budget)?;
         }
         let slot = self.slot(&question);
-        self.0[slot] = (question, answer);
+        self.slots[slot] = (question, answer);
         budget.spend(1).map(|()| answer)
     }
 
-    /// Two copies side by side hold every entry in its new slot.
+    /// Most results are not asked for again, and a small cache is a fast one, so it grows more
+    /// slowly than the work. Two copies side by side hold every entry in its new slot.
     #[cold]
     fn grow(&mut self, budget: &Budget) -> Result<()> {
-        let slots = self.0.len();
-        budget.allocate(slots * size_of::<(Q, A)>(), || self.0.try_reserve_exact(slots))?;
-        self.0.extend_from_within(..);
+        let slots = self.slots.len();
+        self.room = slots * 8;
+        if slots < Self::MOST_SLOTS {
+            budget.allocate(slots * size_of::<(Q, A)>(), || self.slots.try_reserve_exact(slots))?;
+            self.slots.extend_from_within(..);
+        }
         Ok(())
     }
 }

@@ -31,6 +31,7 @@ pub struct Sums<'a> {
     store: Store<Node<Sum>>,
     /// The greatest cost below each node.
     most: Vec<i64>,
+    ranges: Cache<(u32, u32), [i64; 2]>,
     minima: Cache<(u32, Sum), Sum>,
     restrictions: Cache<(u32, Set), Sum>,
     budget: &'a Budget<'a>,
@@ -42,7 +43,14 @@ impl<'a> Sums<'a> {
         store.number(Node { level: LEAF_LEVEL, next: [Sum::ZERO; 2] }, budget)?;
         let minima = Cache::new(((0, Sum::ZERO), Sum::ZERO));
         let restrictions = Cache::new(((0, Set::ALL), Sum::ZERO));
-        Ok(Self { store, most: vec![0], minima, restrictions, budget })
+        Ok(Self {
+            store,
+            most: vec![0],
+            ranges: Cache::new(((0, 0), [0, 0])),
+            minima,
+            restrictions,
+            budget,
+        })
     }
 
     #[inline]
@@ -74,9 +82,43 @@ impl<'a> Sums<'a> {
         Ok(Sum { least, node })
     }
 
+    /// The most by which `a` exceeds `b`, and `b` exceeds `a`, at any one product. The answer
+    /// serves for all constants added to the two, which is what makes it worth asking first.
+    fn excess(&mut self, a: Sum, b: Sum) -> Result<[i64; 2]> {
+        let (infinite, none) = (i64::MAX, i64::MIN);
+        let [over, under] = match (a == Sum::INFINITE, b == Sum::INFINITE) {
+            (true, true) => return Ok([none, none]),
+            (true, false) => return Ok([infinite, none]),
+            (false, true) => return Ok([none, infinite]),
+            _ if a.node == b.node => [0, 0],
+            _ if a.node > b.node => return self.excess(b, a).map(|[x, y]| [y, x]),
+            _ if a.node == 0 => [0, self.most[b.node as usize]],
+            _ => match self.ranges.get(&(a.node, b.node)) {
+                Some(known) => known,
+                None => {
+                    let level = self.level(a).min(self.level(b));
+                    let [x, y] = [a, b].map(|sum| self.branches(sum.plus(-sum.least), level));
+                    let (p, q) = (self.excess(x[0], y[0])?, self.excess(x[1], y[1])?);
+                    self.ranges.put(
+                        (a.node, b.node),
+                        [p[0].max(q[0]), p[1].max(q[1])],
+                        self.budget,
+                    )?
+                }
+            },
+        };
+        let shifted = |excess: i64, by: i64| {
+            if excess == infinite { excess } else { excess.saturating_add(by) }
+        };
+        Ok([shifted(over, a.least - b.least), shifted(under, b.least - a.least)])
+    }
+
     pub fn min(&mut self, a: Sum, b: Sum) -> Result<Sum> {
         let (a, b) = if (a.least, a.node) <= (b.least, b.node) { (a, b) } else { (b, a) };
         if a.node == b.node || self.most(a) <= b.least {
+            return Ok(a);
+        }
+        if self.excess(a, b)?[0] <= 0 {
             return Ok(a);
         }
         let (base, a, b) = (a.least, a.plus(-a.least), b.plus(-a.least));
@@ -87,7 +129,7 @@ impl<'a> Sums<'a> {
         let (x, y) = (self.branches(a, level), self.branches(b, level));
         let next = [self.min(x[0], y[0])?, self.min(x[1], y[1])?];
         let least = self.node(level, next)?;
-        Ok(self.minima.put((a.node, b), least, self.most.len(), self.budget)?.plus(base))
+        Ok(self.minima.put((a.node, b), least, self.budget)?.plus(base))
     }
 
     /// The function on `set`, and infinite elsewhere.
@@ -102,8 +144,7 @@ impl<'a> Sums<'a> {
         let (x, y) = (self.branches(sum.plus(-sum.least), level), bdd.branches(set, level));
         let next = [self.restrict(x[0], y[0], bdd)?, self.restrict(x[1], y[1], bdd)?];
         let part = self.node(level, next)?;
-        let nodes = self.most.len() / 8;
-        Ok(self.restrictions.put((sum.node, set), part, nodes, self.budget)?.plus(sum.least))
+        Ok(self.restrictions.put((sum.node, set), part, self.budget)?.plus(sum.least))
     }
 
     /// The function as a table, with nothing for an infinite cost.

@@ -1,20 +1,20 @@
 //! Short guards for the classes of a table. Products that are not valid may go either way.
 
-use std::collections::BTreeMap;
-
+use fwa_model::syntax::shallow;
 use fwa_model::{Guard, Result};
 
 use crate::Family;
 use crate::budget::Budget;
-use crate::diagram::{Bdd, Link, Set, Shape};
+use crate::diagram::{Bdd, Set, Shape};
 
 const MAX_CHARACTERS: usize = 2000;
 /// Factoring seldom brings a cover with more literals than this within the length.
-const MAX_LITERALS: usize = 1200;
+const MAX_LITERALS: usize = 900;
 /// The classes share this many nodes between them, but each gets the least.
 const NODES_IN_ALL: usize = 20_000;
 const LEAST_NODES: usize = 700;
 const STEPS_A_NODE: usize = 40;
+const STEPS_A_MANAGER: u64 = 100_000;
 
 /// Choices of features, by level.
 type Cube = Vec<(u32, bool)>;
@@ -25,33 +25,46 @@ pub fn guards(table: &Shape, family: &Family, budget: &Budget) -> Result<Vec<Opt
     }
     let most_nodes = (NODES_IN_ALL / table.leaves).max(LEAST_NODES);
     let mut ancestors = Ancestors::new(table);
-    let care = table.relabel(&vec![Link::to_value(0); table.leaves], budget)?;
-    let mut guard = |class: usize| {
-        let Some(nodes) = ancestors.of(class, most_nodes) else { return Ok(None) };
-        budget.spend(nodes.len())?;
-        let mut shortest: Option<(usize, Guard)> = None;
-        budget.attempt((STEPS_A_NODE * most_nodes + care.size()) as u64, |budget| {
-            let mut bdd = Bdd::new(family.levels(), budget)?;
-            let care = bdd.domain(&care)?;
-            let inside = class_set(&mut bdd, table, class, &nodes)?;
-            let outside = bdd.and(care, !inside)?;
-            let mut most_literals = MAX_LITERALS;
-            for (needed, barred, negate) in [(inside, outside, false), (outside, inside, true)] {
-                let mut cover = Cover { bdd: &mut bdd, cubes: Vec::new(), room: most_literals };
-                if cover.between(needed, !barred, &mut Vec::new())?.is_some() {
-                    most_literals = most_literals.min(2 * (most_literals - cover.room) + 8);
-                    let guard = factor(cover.cubes, negate, family);
-                    let length = guard.display(family.features()).to_string().chars().count();
-                    if length < shortest.as_ref().map_or(MAX_CHARACTERS + 1, |(best, _)| *best) {
-                        shortest = Some((length, guard));
-                    }
-                }
+    let mut guards = Vec::new();
+    // Classes have much in common, so they share a manager until it has grown large.
+    while guards.len() < table.leaves {
+        let mut bdd = Bdd::new(family.levels(), budget)?;
+        let (mut valid, renewal) =
+            (None, budget.steps() + STEPS_A_MANAGER + 2 * table.size() as u64);
+        while guards.len() < table.leaves && budget.steps() < renewal {
+            budget.spend(1)?;
+            let Some(nodes) = ancestors.of(guards.len(), most_nodes) else {
+                guards.push(None);
+                continue;
+            };
+            let valid = match valid {
+                Some(valid) => valid,
+                None => *valid.insert(bdd.domain(table)?),
+            };
+            let inside = class_set(&mut bdd, table, guards.len(), &nodes)?;
+            let outside = bdd.and(valid, !inside)?;
+            let stop = budget.steps() + (STEPS_A_NODE * most_nodes) as u64;
+            guards.push(shortest(&mut bdd, [inside, outside], stop, family)?);
+        }
+    }
+    Ok(guards)
+}
+
+/// The shorter of a sum of products and a product of sums that tell the two sets apart.
+fn shortest(bdd: &mut Bdd, sets: [Set; 2], stop: u64, family: &Family) -> Result<Option<Guard>> {
+    let (mut best, mut longest, mut most_literals) = (None, MAX_CHARACTERS, MAX_LITERALS);
+    for side in [0, 1] {
+        let mut cover = Cover { bdd, cubes: Vec::new(), room: most_literals, stop };
+        if cover.between(sets[side], !sets[1 - side], &mut Vec::new())?.is_some() {
+            most_literals = (most_literals - cover.room + 8).min(most_literals);
+            let guard = factor(cover.cubes, side == 1, family);
+            let length = guard.display(family.features()).to_string().chars().count();
+            if length <= longest && shallow(guard.clone()).is_ok() {
+                (best, longest) = (Some(guard), length - 1);
             }
-            Ok(())
-        })?;
-        Ok(shortest.map(|(_, guard)| guard))
-    };
-    (0..table.leaves).map(&mut guard).collect()
+        }
+    }
+    Ok(best)
 }
 
 /// Finds the nodes from which a class can be reached, without looking at the others.
@@ -123,6 +136,8 @@ struct Cover<'a, 'bdd> {
     cubes: Vec<Cube>,
     /// How many more literals the cubes may have.
     room: usize,
+    /// The step at which to give up.
+    stop: u64,
 }
 
 impl Cover<'_, '_> {
@@ -132,7 +147,7 @@ impl Cover<'_, '_> {
         if lower == Set::EMPTY {
             return Ok(Some(Set::EMPTY));
         }
-        if prefix.len() > self.room {
+        if prefix.len() > self.room || self.bdd.budget.steps() > self.stop {
             return Ok(None);
         }
         if upper == Set::ALL {
@@ -172,11 +187,10 @@ fn factor(mut cubes: Vec<Cube>, negate: bool, family: &Family) -> Guard {
     };
     let mut terms = Vec::new();
     while cubes.len() > 1 && cubes.iter().all(|cube| !cube.is_empty()) {
-        let mut uses: BTreeMap<_, usize> = BTreeMap::new();
-        cubes.iter().flatten().for_each(|&choice| *uses.entry(choice).or_default() += 1);
-        let Some((common, 2..)) = uses.into_iter().rev().max_by_key(|&(_, uses)| uses) else {
-            break;
-        };
+        let mut choices = cubes.concat();
+        choices.sort_unstable();
+        let commonest = choices.chunk_by(|a, b| a == b).rev().max_by_key(|uses| uses.len());
+        let Some(&[common, _, ..]) = commonest else { break };
         let mut with: Vec<_> = cubes.extract_if(.., |cube| cube.contains(&common)).collect();
         with.iter_mut().for_each(|cube| cube.retain(|&choice| choice != common));
         terms.push(junction(true, vec![literal(common), factor(with, negate, family)]));

@@ -58,11 +58,12 @@ pub fn eliminate<K: Semiring, V: Element>(
     route: &Route<K>,
     paths: &Paths<K>,
     module: &Module<K, V>,
+    sweep: bool,
     family: &Family,
     budget: &Budget,
 ) -> Result<Vec<Table<V>>> {
     let entries = route.graph.states()..route.graph.states() + route.starts.len();
-    let pattern = Pattern::new(route.graph, route.starts, route.goals);
+    let pattern = Pattern::new(route.graph, route.starts, route.goals, sweep);
     let (matrix, constants) = (FxHashMap::default(), vec![None; entries.end]);
     let mut system = System { module, matrix, constants, pattern, family, budget };
     system.fill(route, paths)?;

@@ -7,6 +7,9 @@ use fwa_model::State;
 
 use crate::auto::graph::Graph;
 
+/// In a sweep, only eliminations up to this cost may jump the queue.
+const CHEAP: usize = 128;
+
 type Priority = Reverse<(bool, usize, usize)>;
 
 #[derive(Clone, Default)]
@@ -17,6 +20,8 @@ struct Links {
     /// The sizes of the tables on those edges; `out` includes the constant's.
     into: usize,
     out: usize,
+    /// Its place in the sweep, if there is one.
+    turn: Option<usize>,
     waiting: bool,
     last: bool,
 }
@@ -31,14 +36,20 @@ pub struct Pattern {
 impl Pattern {
     /// The states that lie between a start and a goal wait to be eliminated. Each set of starts
     /// gets a further row.
-    pub fn new(graph: &Graph, starts: &[Vec<State>], goals: &[State]) -> Self {
+    ///
+    /// Always taking the cheapest ends in the product of two large tables. Along a chain it is far
+    /// better to `sweep` back from its end, so that one factor is always small.
+    pub fn new(graph: &Graph, starts: &[Vec<State>], goals: &[State], sweep: bool) -> Self {
         let mut links = vec![Links::default(); graph.states() + starts.len()];
-        let mut reached = vec![false; graph.states()];
-        for (state, _) in graph.breadth_first(&starts.concat(), true) {
-            reached[state.index()] = true;
+        let mut turns = vec![None; graph.states()];
+        for (turn, (state, _)) in
+            graph.breadth_first(&starts.concat(), true).into_iter().rev().enumerate()
+        {
+            turns[state.index()] = Some(turn);
         }
         for (state, _) in graph.breadth_first(goals, false) {
-            links[state.index()].waiting = reached[state.index()];
+            let (links, turn) = (&mut links[state.index()], turns[state.index()]);
+            (links.waiting, links.turn) = (turn.is_some(), turn.filter(|_| sweep));
         }
         Self { links, queue: BinaryHeap::new(), touched: (0..graph.states()).collect() }
     }
@@ -90,7 +101,13 @@ impl Pattern {
     /// The waiting state that is cheapest to eliminate.
     pub fn pivot(&mut self) -> Option<usize> {
         let priority = |links: &Links, state| {
-            Reverse((links.last, links.into.saturating_mul(links.out), state))
+            let cost = links.into.saturating_mul(links.out);
+
+            Reverse((
+                links.last,
+                links.turn.filter(|_| cost > CHEAP).map_or(cost, |turn| CHEAP + turn),
+                state,
+            ))
         };
         self.touched.sort_unstable();
         self.touched.dedup();
