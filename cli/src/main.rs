@@ -16,7 +16,7 @@ use session::{Common, Session};
 
 /// Exact quantitative analysis of a software product line, for all its products at once
 #[derive(Parser)]
-#[command(name = "fwa", version, after_help = AFTER_HELP)]
+#[command(name = "fwa", bin_name = "fwa", version, after_help = AFTER_HELP)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

@@ -84,11 +84,11 @@ impl<K: Textbook> Subject for Loaded<K> {
     }
 
     fn assumed_weight(&self) -> Option<String> {
-        self.unit_weights().then(|| K::unit_cost().to_string())
+        self.unit_weights().then(|| format!("{:#}", K::unit_cost()))
     }
 
     fn labelled(&self) -> Automaton<String> {
-        self.automaton().map_weights(K::to_string)
+        self.automaton().map_weights(|weight| format!("{weight:#}"))
     }
 
     fn to_fwa(&self) -> String {

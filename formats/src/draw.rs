@@ -102,7 +102,7 @@ pub(crate) fn label<K: Display>(
     let guard = guard
         .map(|guard| format!("if {}", excerpt(&guard.display(automaton.features()).to_string())));
     let lines =
-        [automaton.action(step).into(), guard.unwrap_or_default(), step.weight().to_string()];
+        [automaton.action(step).into(), guard.unwrap_or_default(), format!("{:#}", step.weight())];
     lines.into_iter().filter(|line| !line.is_empty()).collect()
 }
 

@@ -38,7 +38,7 @@ fn named<K: Display>(steps: &[Step], automaton: &Automaton<K>) -> Vec<summary::S
                 source: automaton.name(taken.source()).into(),
                 target: automaton.name(taken.target()).into(),
                 action: Some(automaton.action(taken).to_owned()).filter(|name| !name.is_empty()),
-                weight: taken.weight().to_string(),
+                weight: format!("{:#}", taken.weight()),
             }
         }
         Step::Repeat(times, round) => {

@@ -9,6 +9,9 @@ use super::query::{self, Query};
 use super::{MODEL_HELP, features};
 use crate::session::{Common, Outcome, Session};
 
+/// About 20 MB of page.
+const MOST_DECISIONS: usize = 1_000_000;
+
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -33,7 +36,11 @@ pub fn run(asked: &Arguments, session: &mut Session) -> Result<Outcome> {
     let classes = answer.classes()?;
     let mut summary = answer.summary_of(&classes);
     session.explain_count(summary.products.as_ref());
-    summary.diagram = Some(answer.diagram());
+    if answer.statistics().nodes <= MOST_DECISIONS {
+        summary.diagram = Some(answer.diagram());
+    } else {
+        session.monitor.note("the result is too large to put in a page, so it has no switches");
+    }
 
     let automaton = subject.labelled();
     let name = asked.file.file_name().unwrap_or_default().to_string_lossy();

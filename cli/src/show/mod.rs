@@ -17,7 +17,7 @@ pub const DIM: Style = Style::new().dimmed();
 pub const GOOD: Style = Style::new().fg_color(Some(Color::Ansi(AnsiColor::Green))).bold();
 pub const BAD: Style = Style::new().fg_color(Some(Color::Ansi(AnsiColor::Red))).bold();
 
-const MOST_FEATURES_SHOWN: usize = 24;
+pub const MOST_FEATURES_SHOWN: usize = 24;
 
 /// Some products, as every command's JSON describes them.
 #[derive(Serialize)]

@@ -100,8 +100,11 @@ impl<'a> Table<'a> {
             }
         }
         let notes = [
-            (was_cut, "…: --full shows the rest."),
-            (self.lacks_guard, "e.g.: one of the products, where the guard is too long to write."),
+            (was_cut, "Where a cell ends in …, --full shows the rest."),
+            (
+                self.lacks_guard,
+                "Where a guard is too long to write, e.g. gives one of its products.",
+            ),
         ];
         for (_, note) in notes.iter().filter(|(applies, _)| *applies) {
             text += &format!("{}\n", self.look.paint(DIM, note));

@@ -1,4 +1,12 @@
-//! The command, and the library calls behind it, tested against the reference.
+//! The `fwa` command as its users run it, and the library calls behind it against the reference.
 
+mod analyses;
+mod browser;
+mod commands;
+mod corpus;
+mod docs;
+mod examples;
+mod habits;
 mod random;
+mod run;
 mod witnesses;

@@ -12,7 +12,7 @@ pub fn pick<'a>(rng: &mut Rng, from: &[&'a str]) -> &'a str {
 }
 
 pub fn text(rng: &mut Rng, semiring: &str, weights: &[&str]) -> String {
-    let states = rng.usize(1..=6);
+    let states = if rng.usize(..12) == 0 { rng.usize(10..30) } else { rng.usize(1..=6) };
     let mut text = format!("semiring {semiring}\nfeatures A B C D\ninitial s0\n");
     text += &format!("require {}\n", pick(rng, CONSTRAINTS));
     for keyword in ["initial", "accepting", "accepting"].into_iter().skip(rng.usize(..3)) {

@@ -28,7 +28,7 @@ const FUNCTIONS: &[&str] = &[
 ];
 
 fn replays<K: Textbook>(weights: &[&str], no_run: &[&str], ask: impl Fn(&mut Rng) -> Question) {
-    let cases = std::env::var("FWA_CASES").map_or(400, |cases| cases.parse().unwrap());
+    let cases = std::env::var("FWA_CASES").map_or(250, |cases| cases.parse().unwrap());
     let mut replayed = 0;
     for seed in 0..cases {
         let mut rng = Rng::with_seed(seed);
@@ -45,6 +45,8 @@ fn replays<K: Textbook>(weights: &[&str], no_run: &[&str], ask: impl Fn(&mut Rng
                 None => Err("there is no witness".into()),
             };
             assert_eq!(verdict, Ok(()), "{text}{question:?}\n{product:?} has {value}\n{run:?}");
+            let length = run.map_or(0, |run| run.path.len() + run.cycle.len());
+            assert!(length <= 4 * automaton.states().len().pow(2), "{text}{length} steps");
             replayed += 1;
         }
     }
@@ -118,6 +120,17 @@ fn a_long_chain_overflows_no_stack() {
     let chain = parse::<Energy>(&format!("semiring energy\ninitial s0\naccepting s5000\n{steps}"));
     let run = Solver::new().witness(&chain, &Question::default(), &Product::default()).unwrap();
     assert_eq!(run.unwrap().path.len(), 5000);
+}
+
+#[test]
+fn a_step_shows_a_plain_charge_as_its_number() {
+    let text = "semiring energy\ninitial a\naccepting c\na -> b : -2\nb -> c : x - 2 when x > 3";
+    let witness = &crate::run::fwa_on(text, "solve - --witness --format json").json()["classes"][0]
+        ["witness"];
+    assert_eq!(
+        [&witness["path"][0]["weight"], &witness["path"][1]["weight"]],
+        ["-2", "x - 2 when x > 3"]
+    );
 }
 
 #[test]

@@ -1,7 +1,5 @@
 //! Draws a small automaton in SVG.
 
-use std::fmt::{self, Formatter};
-
 use fwa_model::Automaton;
 
 use super::layout::{Edge, Layout, Spot, layout};
@@ -12,7 +10,8 @@ const LONGEST_LINE: usize = 26;
 const LINE_HEIGHT: f64 = 14.0;
 const MARGIN: f64 = 22.0;
 
-pub fn write(f: &mut Formatter, automaton: &Automaton<String>) -> fmt::Result {
+/// The drawing, and its width.
+pub fn svg(automaton: &Automaton<String>) -> (String, f64) {
     let names: Vec<_> =
         automaton.states().map(|state| vec![automaton.name(state).into()]).collect();
     let labels: Vec<_> =
@@ -31,38 +30,27 @@ pub fn write(f: &mut Formatter, automaton: &Automaton<String>) -> fmt::Result {
     let left = -extent(|spot| spot.width / 2.0 - spot.x);
     let width = extent(|spot| spot.x + spot.width / 2.0) - left;
     let height = extent(|spot| spot.y + spot.height / 2.0) + MARGIN;
-    let least = 0.7 * width;
-    write!(
-        f,
-        r#"<div class=pan><svg role=img aria-label="The automaton" viewBox="{left:.0} -{MARGIN} {width:.0} {height:.0}""#
-    )?;
-    writeln!(f, r#" style="max-width:{width:.0}px;min-width:{least:.0}px">"#)?;
+    let size = format!("max-width:{width:.0}px;min-width:{:.0}px", 0.7 * width);
+    let view = format!("{left:.0} -{MARGIN} {width:.0} {height:.0}");
+    let mut svg = format!(r#"<svg role=img aria-label=Automaton viewBox="{view}" style="{size}">"#);
     for (place, (route, _)) in routes.iter().enumerate() {
         let route: Vec<_> = route.iter().map(|&spot| spots[spot]).collect();
-        writeln!(f, "<g class=edge data-step={place}>{}</g>", curve(&route))?;
+        svg += &format!("<g class=edge data-step={place}>{}</g>\n", curve(&route));
     }
     for (place, ((_, spot), lines)) in routes.iter().zip(&labels).enumerate() {
-        writeln!(f, "<g class=label data-step={place}>{}</g>", boxed(spots[*spot], lines))?;
+        svg += &format!("<g class=label data-step={place}>{}</g>\n", boxed(spots[*spot], lines));
     }
     for (state, name) in automaton.states().zip(&names) {
         let spot = spots[state.index()];
-        f.write_str("<g class=state>")?;
-        if automaton.accepting().contains(&state) {
-            f.write_str(&rectangle(
-                Spot { width: spot.width + 6.0, height: spot.height + 6.0, ..spot },
-                11,
-            ))?;
-        }
-        writeln!(f, "{}</g>", boxed(spot, name))?;
+        let ring = Spot { width: spot.width + 6.0, height: spot.height + 6.0, ..spot };
+        let ring = automaton.accepting().contains(&state).then(|| rectangle(ring, 11));
+        svg += &format!("<g class=state>{}{}</g>\n", ring.unwrap_or_default(), boxed(spot, name));
         if automaton.initial().contains(&state) {
-            writeln!(
-                f,
-                "<g class=edge>{}</g>",
-                curve(&[Spot { x: spot.x, y: 2.0 - MARGIN, ..Spot::default() }, spot])
-            )?;
+            let above = Spot { x: spot.x, y: 2.0 - MARGIN, ..Spot::default() };
+            svg += &format!("<g class=edge>{}</g>\n", curve(&[above, spot]));
         }
     }
-    writeln!(f, "</svg></div>")
+    (format!("<div class=pan>{svg}</svg></div>"), width)
 }
 
 /// The room for lines in a font of fixed pitch.

@@ -6,22 +6,22 @@ mod chart;
 mod data;
 mod graph;
 mod layout;
+mod tables;
 
 use std::fmt::{self, Display, Formatter};
 
 use fwa_model::summary::Summary;
-use fwa_model::syntax::quoted;
 use fwa_model::{Automaton, Feature, Run};
 
 use crate::draw::cut;
-use crate::wording::{harmless, magnitude, plural, share, short_count, short_value};
+use crate::wording::{harmless, plural, short_count, short_value};
 
 const MOST_STATES_DRAWN: usize = 40;
 const MOST_TRANSITIONS_DRAWN: usize = 70;
-const MOST_CLASSES_LISTED: usize = 5000;
+/// In pixels. A wider drawing goes below both columns.
+const WIDEST_AT_THE_SIDE: f64 = 540.0;
 /// Beyond this many features, those that no guard mentions are folded away.
 const MOST_SWITCHES_SHOWN: usize = 30;
-const LONGEST_GUARD_SHOWN: usize = 140;
 
 /// A result that prints as a page: a chart of products by value, the sortable classes, the
 /// features that matter, the automaton if it is small, and switches that show a product's value.
@@ -47,7 +47,7 @@ struct FeatureRow {
 impl<'a> Report<'a> {
     /// The page on an automaton and its result.
     pub fn new<K: Display>(title: &'a str, automaton: &Automaton<K>, summary: &'a Summary) -> Self {
-        let automaton = automaton.map_weights(K::to_string);
+        let automaton = automaton.map_weights(|weight| format!("{weight:#}"));
         Self {
             title,
             automaton,
@@ -141,100 +141,6 @@ impl<'a> Report<'a> {
         }
         writeln!(f, "</section>")
     }
-
-    fn classes(&self, f: &mut Formatter) -> fmt::Result {
-        let classes = &self.summary.classes;
-        writeln!(
-            f,
-            "<section id=classes><h2>Classes <small>Choose a row to try its example</small></h2>"
-        )?;
-        table_head(f, &[("Value", true), ("Products", true), ("Share", true), ("Guard", false)])?;
-        for (rank, class) in classes.iter().enumerate().take(MOST_CLASSES_LISTED) {
-            let (exact, value) = (text(&class.value), text(&short_value(&class.value)));
-            write!(
-                f,
-                r#"<tr tabindex=0 data-class={rank}><td class="figure value" data-key={rank} title="{exact}">{value}"#
-            )?;
-            match class.products.as_deref().zip(self.summary.products.as_deref()) {
-                Some((count, all)) => {
-                    let key = magnitude(count);
-                    write!(
-                        f,
-                        r#"<td class=figure data-key="{key:.12}" title="{}">{}"#,
-                        text(count),
-                        text(&short_count(count))
-                    )?;
-                    write!(
-                        f,
-                        r#"<td class=figure data-key="{key:.12}">{}"#,
-                        text(&share(count, all))
-                    )?;
-                }
-                None => f.write_str("<td class=figure>–<td class=figure>–")?,
-            }
-            match &class.guard {
-                Some(guard) if guard.chars().count() > LONGEST_GUARD_SHOWN => {
-                    let (start, whole) = (text(&cut(guard, LONGEST_GUARD_SHOWN / 2)), text(guard));
-                    writeln!(
-                        f,
-                        "<td class=guard><details><summary>{start}</summary>{whole}</details>"
-                    )?;
-                }
-                Some(guard) => writeln!(f, "<td class=guard>{}", text(guard))?,
-                None => {
-                    let names: Vec<_> = class.example.iter().map(|name| quoted(name)).collect();
-                    let example = text(&cut(&names.join(", "), LONGEST_GUARD_SHOWN / 2));
-                    writeln!(
-                        f,
-                        r#"<td class="guard muted">too long to write; e.g. {{{example}}}"#
-                    )?;
-                }
-            }
-        }
-        writeln!(f, "</table></div>")?;
-        if classes.len() > MOST_CLASSES_LISTED {
-            writeln!(
-                f,
-                "<p class=muted>These are the best {MOST_CLASSES_LISTED} of {}.</p>",
-                classes.len()
-            )?;
-        }
-        writeln!(f, "</section>")
-    }
-
-    fn features(&self, f: &mut Formatter) -> fmt::Result {
-        writeln!(f, "<section id=features><h2>Features that matter</h2>")?;
-        if self.features.is_empty() {
-            return writeln!(f, "<p class=muted>No feature changes the value.</p></section>");
-        }
-        let ranks: rustc_hash::FxHashMap<_, _> = self
-            .summary
-            .classes
-            .iter()
-            .enumerate()
-            .map(|(rank, class)| (&class.value, rank))
-            .collect();
-        let figures =
-            ["Best with", "Worst with", "Best without", "Worst without"].map(|name| (name, true));
-        table_head(f, &[&[("Feature", false), ("Matters", false)], &figures[..]].concat())?;
-        for row in &self.features {
-            write!(
-                f,
-                "<tr><td class=name>{}<td class=muted>{}",
-                text(&row.name),
-                text(&row.verdict)
-            )?;
-            for value in
-                row.ranges.iter().flat_map(|range| [0, 1].map(|end| Some(&range.as_ref()?[end])))
-            {
-                let rank = value.and_then(|value| ranks.get(value)).unwrap_or(&0);
-                let shown = value.map_or("–".into(), |value| text(&short_value(value)));
-                write!(f, "<td class=figure data-key={rank}>{shown}")?;
-            }
-            writeln!(f)?;
-        }
-        writeln!(f, "</table></div></section>")
-    }
 }
 
 impl Display for Report<'_> {
@@ -250,36 +156,26 @@ impl Display for Report<'_> {
             include_str!("page.css")
         )?;
         self.header(f)?;
-        writeln!(f, "<main><div class=wide>")?;
+        writeln!(f, "<main><div>")?;
         chart::write(f, self.summary)?;
         self.classes(f)?;
         self.features(f)?;
-        writeln!(f, "</div><div class=side>")?;
+        writeln!(f, "</div><div>")?;
         if self.summary.diagram.is_some() {
             self.switches(f)?;
         }
-        writeln!(f, "<section id=automaton><h2>Automaton <small id=legend></small></h2>")?;
-        if self.draws_automaton() {
-            graph::write(f, &self.automaton)?;
-        } else {
-            writeln!(
-                f,
-                "<p class=muted>Too large to read here. <code>fwa draw</code> writes it for Graphviz.</p>"
-            )?;
+        let drawing = self.draws_automaton().then(|| graph::svg(&self.automaton));
+        if drawing.as_ref().is_some_and(|(_, width)| *width > WIDEST_AT_THE_SIDE) {
+            writeln!(f, "</div><div class=below>")?;
         }
+        writeln!(f, "<section id=automaton><h2>Automaton <small id=legend></small></h2>")?;
+        let too_large =
+            "<p class=muted>Too large to read here. <code>fwa draw</code> writes it.</p>";
+        f.write_str(drawing.as_ref().map_or(too_large, |(svg, _)| svg))?;
         writeln!(f, "</section></div></main>")?;
         writeln!(f, "<script id=data type=application/json>{}</script>", data::json(self))?;
         writeln!(f, "<script type=module>\n{}</script>\n</html>", include_str!("page.js"))
     }
-}
-
-/// Opens a sortable table. Each column says whether it holds figures.
-fn table_head(f: &mut Formatter, columns: &[(&str, bool)]) -> fmt::Result {
-    f.write_str("<div class=scroll><table><thead><tr>")?;
-    for (name, is_figure) in columns {
-        write!(f, "<th{}><button>{name}</button>", if *is_figure { " class=figure" } else { "" })?;
-    }
-    writeln!(f, "<tbody>")
 }
 
 /// Text that stays text, in an element or in a quoted attribute.

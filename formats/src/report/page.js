@@ -3,7 +3,7 @@
 /**
  * A constant, the number of a feature, or `[least, most, operands]`: so many of the operands hold.
  * Where `least` is -1, `most` is the parity of that number.
- * @typedef {boolean | number | [number, number, Formula[]]} Formula
+ * @typedef {boolean | number | {0: number, 1: number, 2: Formula[]}} Formula
  */
 
 /**
@@ -30,7 +30,7 @@ const switches = [...document.querySelectorAll("input")];
 function holds(formula, product) {
   if (typeof formula === "boolean") return formula;
   if (typeof formula === "number") return product.has(formula);
-  const [least, most, operands] = formula;
+  const { 0: least, 1: most, 2: operands } = formula;
   const count = operands.filter((operand) => holds(operand, product)).length;
   return least < 0 ? count % 2 === most : least <= count && count <= most;
 }

@@ -3,13 +3,15 @@
 use std::collections::BTreeSet;
 
 use fwa_model::summary::Decision;
-use fwa_model::{Element, Feature, Guard, Result};
+use fwa_model::{Element, Error, Feature, Guard, Product, Result};
 
 use super::rewrite::Rewrite;
 use super::{inhabited, order};
 use crate::{Family, Partition};
 
 const PHASE: &str = "weighing features";
+/// A feature is first switched in this many example products, which spares most a search.
+const SAMPLES: usize = 16;
 
 /// Whether a feature can change the value. The stronger effect sorts first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,8 +65,17 @@ fn influences(places: &Partition<usize>, features: &[Feature]) -> Result<Vec<Inf
         )
         .collect();
     let (mut alone, mut tied) = (BTreeSet::new(), Vec::new());
+    let examples = places.examples()?;
+    let samples = || examples.iter().step_by(examples.len().div_ceil(SAMPLES));
     for &feature in &tested {
-        if acts_alone(places, &decisions, feature)? {
+        let shows_it = |product: &Product| {
+            let switched = switch(product.clone(), feature);
+            let class = |product: &Product| {
+                places.table().find(|level| product.has(family.feature_at(level)))
+            };
+            class(product) != class(&switched) && family.features().admits(&switched)
+        };
+        if samples().any(shows_it) || acts_alone(places, &decisions, feature)? {
             alone.insert(feature);
         } else {
             tied.push(feature);
@@ -86,9 +97,14 @@ fn influences(places: &Partition<usize>, features: &[Feature]) -> Result<Vec<Inf
         Ok(Influence { feature, effect, with, without })
     };
     if features.iter().any(|feature| feature.index() >= family.levels().len()) {
-        return Err(fwa_model::Error::input("a feature belongs to another feature model"));
+        return Err(Error::input("a feature belongs to another feature model"));
     }
     features.iter().map(influence).collect()
+}
+
+fn switch(mut product: Product, feature: Feature) -> Product {
+    product.set(feature, !product.has(feature));
+    product
 }
 
 /// Whether switching the feature takes some valid product to a valid one of another class.
@@ -113,9 +129,8 @@ fn acts_alone(
         let examples = differs.examples()?.into_iter().zip(differs.values());
         Result::Ok(examples.filter(|(_, differs)| **differs).map(|(product, _)| product).next())
     };
-    let Some(mut switched) = example(family)? else { return Ok(false) };
-    switched.set(feature, !switched.has(feature));
-    if family.features().admits(&switched) {
+    let Some(product) = example(family)? else { return Ok(false) };
+    if family.features().admits(&switch(product, feature)) {
         return Ok(true);
     }
     // Look again, among the products that stay valid when the feature is switched.

@@ -16,7 +16,7 @@ use super::query::{self, Query};
 use super::{Format, Formatting, MODEL_HELP, json};
 use crate::output::Output;
 use crate::session::{Common, Outcome, Session};
-use crate::show::{Group, Look};
+use crate::show::{Group, Look, MOST_FEATURES_SHOWN};
 use crate::subject::{Answer, Subject};
 
 #[derive(clap::Args)]
@@ -131,6 +131,7 @@ pub fn run(asked: &Arguments, session: &mut Session) -> Result<Outcome> {
         }
         Format::Csv => Outcome::data(csv::classes(&document, asked.witness)),
         Format::Text => {
+            document.put_mentioned_first(&*subject);
             let (title, note) = (asked.query.title(&*subject), query::assumption(&*subject));
             Outcome::styled(text::result(&document, &title, note, look))
         }
@@ -150,6 +151,28 @@ pub fn run(asked: &Arguments, session: &mut Session) -> Result<Outcome> {
         session.monitor.note(statistics(session));
     }
     Ok(Outcome { passed: document.expect.iter().all(|verdict| verdict.holds), ..outcome })
+}
+
+impl Document {
+    /// Where text shows only the start of an example, that should be what decides its value.
+    fn put_mentioned_first(&mut self, subject: &dyn Subject) {
+        let (features, mentioned) = (subject.features(), subject.mentioned());
+        let is_mentioned =
+            |name: &str| features.find(name).is_some_and(|f| mentioned.binary_search(&f).is_ok());
+        let classes = self
+            .states
+            .iter_mut()
+            .flat_map(|from| &mut from.classes)
+            .chain(&mut self.summary.classes);
+        let failing = self.expect.iter_mut().flat_map(|verdict| &mut verdict.failing);
+        for example in
+            classes.map(|class| &mut class.example).chain(failing.map(|group| &mut group.example))
+        {
+            if example.len() > MOST_FEATURES_SHOWN {
+                example.sort_by_cached_key(|name| !is_mentioned(name));
+            }
+        }
+    }
 }
 
 impl Arguments {

@@ -105,8 +105,15 @@ impl fmt::Display for Piece {
     }
 }
 
+/// With `{:#}`, a function that only adds an amount is written as that number.
 impl fmt::Display for Energy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if f.alternate()
+            && let Some((_, amount)) = self.0.first().and_then(Piece::affine)
+            && *self == Self::gain(amount.clone())
+        {
+            return f.pad(&amount.to_string());
+        }
         let pieces: Vec<_> = self.0.iter().map(Piece::to_string).collect();
         f.pad(&if pieces.is_empty() { "none".into() } else { pieces.join(", ") })
     }

@@ -1,0 +1,117 @@
+//! The sortable tables of classes and of features.
+
+use std::fmt::{self, Formatter};
+
+use fwa_model::syntax::quoted;
+
+use super::{Report, text};
+use crate::draw::cut;
+use crate::wording::{magnitude, share, short_count, short_value};
+
+const MOST_CLASSES_LISTED: usize = 5000;
+const LONGEST_GUARD_SHOWN: usize = 140;
+
+impl Report<'_> {
+    pub(super) fn classes(&self, f: &mut Formatter) -> fmt::Result {
+        let classes = &self.summary.classes;
+        writeln!(
+            f,
+            "<section id=classes><h2>Classes <small>Choose a row to try its example</small></h2>"
+        )?;
+        table_head(f, &[("Value", true), ("Products", true), ("Share", true), ("Guard", false)])?;
+        for (rank, class) in classes.iter().enumerate().take(MOST_CLASSES_LISTED) {
+            let (exact, value) = (text(&class.value), text(&short_value(&class.value)));
+            write!(
+                f,
+                r#"<tr tabindex=0 data-class={rank}><td class="figure value" data-key={rank} title="{exact}">{value}"#
+            )?;
+            match class.products.as_deref().zip(self.summary.products.as_deref()) {
+                Some((count, all)) => {
+                    let key = magnitude(count);
+                    write!(
+                        f,
+                        r#"<td class=figure data-key="{key:.12}" title="{}">{}"#,
+                        text(count),
+                        text(&short_count(count))
+                    )?;
+                    write!(
+                        f,
+                        r#"<td class=figure data-key="{key:.12}">{}"#,
+                        text(&share(count, all))
+                    )?;
+                }
+                None => f.write_str("<td class=figure>–<td class=figure>–")?,
+            }
+            match &class.guard {
+                Some(guard) if guard.chars().count() > LONGEST_GUARD_SHOWN => {
+                    let (start, whole) = (text(&cut(guard, LONGEST_GUARD_SHOWN / 2)), text(guard));
+                    writeln!(
+                        f,
+                        "<td class=guard><details><summary>{start}</summary>{whole}</details>"
+                    )?;
+                }
+                Some(guard) => writeln!(f, "<td class=guard>{}", text(guard))?,
+                None => {
+                    let names: Vec<_> = class.example.iter().map(|name| quoted(name)).collect();
+                    let example = text(&cut(&names.join(", "), LONGEST_GUARD_SHOWN / 2));
+                    writeln!(
+                        f,
+                        r#"<td class="guard muted">too long to write; e.g. {{{example}}}"#
+                    )?;
+                }
+            }
+        }
+        writeln!(f, "</table></div>")?;
+        if classes.len() > MOST_CLASSES_LISTED {
+            writeln!(
+                f,
+                "<p class=muted>These are the best {MOST_CLASSES_LISTED} of {}.</p>",
+                classes.len()
+            )?;
+        }
+        writeln!(f, "</section>")
+    }
+
+    pub(super) fn features(&self, f: &mut Formatter) -> fmt::Result {
+        writeln!(f, "<section id=features><h2>Features that matter</h2>")?;
+        if self.features.is_empty() {
+            return writeln!(f, "<p class=muted>No feature changes the value.</p></section>");
+        }
+        let ranks: rustc_hash::FxHashMap<_, _> = self
+            .summary
+            .classes
+            .iter()
+            .enumerate()
+            .map(|(rank, class)| (&class.value, rank))
+            .collect();
+        let figures =
+            ["Best with", "Worst with", "Best without", "Worst without"].map(|name| (name, true));
+        table_head(f, &[&[("Feature", false), ("Matters", false)], &figures[..]].concat())?;
+        for row in &self.features {
+            write!(
+                f,
+                "<tr><td class=name>{}<td class=muted>{}",
+                text(&row.name),
+                text(&row.verdict)
+            )?;
+            for value in
+                row.ranges.iter().flat_map(|range| [0, 1].map(|end| Some(&range.as_ref()?[end])))
+            {
+                let rank = value.and_then(|value| ranks.get(value)).unwrap_or(&0);
+                let shown = value.map_or("–".into(), |value| text(&short_value(value)));
+                write!(f, "<td class=figure data-key={rank}>{shown}")?;
+            }
+            writeln!(f)?;
+        }
+        writeln!(f, "</table></div></section>")
+    }
+}
+
+/// Opens a sortable table. Each column says whether it holds figures.
+fn table_head(f: &mut Formatter, columns: &[(&str, bool)]) -> fmt::Result {
+    f.write_str("<div class=scroll><table><thead><tr>")?;
+    for (name, is_figure) in columns {
+        write!(f, "<th{}><button>{name}</button>", if *is_figure { " class=figure" } else { "" })?;
+    }
+    writeln!(f, "<tbody>")
+}
