@@ -121,7 +121,7 @@ fn small_families_have_the_published_counts() {
     let rows = table("counts.tsv", '\t');
     let small: Vec<_> = rows
         .iter()
-        .filter_map(|row| Some((&row[0], row[1].parse().ok().filter(|&n| n < 5_000)?)))
+        .filter_map(|row| Some((&row[0], row[1].parse::<usize>().ok().filter(|&n| n < 5_000)?)))
         .collect();
     assert!(small.len() >= 15);
     for (file, products) in small {
