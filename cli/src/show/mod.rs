@@ -90,12 +90,12 @@ impl Look {
         if self.full { count.into() } else { short_count(count) }
     }
 
-    /// `1 product`, `2.06e201 products` or `uncounted products`.
+    /// `1 product`, `2.06e201 products` or that their number is unknown.
     pub fn products(self, count: Option<&str>) -> String {
         match count {
             Some("1") => "1 product".into(),
             Some(count) => format!("{} products", self.count(count)),
-            None => "uncounted products".into(),
+            None => "an unknown number of products".into(),
         }
     }
 
@@ -104,6 +104,7 @@ impl Look {
         let products = self.products(group.products.as_deref());
         match group.guard.as_deref() {
             Some("true") if products == "1 product" => "the only product".into(),
+            Some("true") if group.products.is_none() => "all products".into(),
             Some("true") => format!("all {products}"),
             Some(guard) if self.full => format!("{products} where {guard}"),
             Some(guard) => format!("{products} where {}", excerpt(guard)),

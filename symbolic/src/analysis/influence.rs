@@ -82,13 +82,17 @@ fn influences(places: &Partition<usize>, features: &[Feature]) -> Result<Vec<Inf
         }
     }
     let deciding = deciding(family, &decisions, &tied)?;
+    // Most features allow the best and the worst value either way. That is seen with all the
+    // classes between as one, and each class costs the SAT solver a call.
+    let last = places.values().len() - 1;
+    let ends = places.map(|&place| if place == last { place } else { place.min(1) })?;
     let influence = |&feature: &Feature| {
         family.settings().limits.check(PHASE)?;
-        let split = places.intersect(&Partition::guarded(family, &feature.into(), true, false)?)?;
-        let [without, with] = [false, true].map(|side| {
-            let places = || split.values().iter().filter(|pair| pair.1 == side).map(|pair| pair.0);
-            Some([places().min()?, places().max()?])
-        });
+        let mut sides = ranges(&ends, feature)?;
+        if last > 2 && sides.iter().flatten().any(|range| range.contains(&1)) {
+            sides = ranges(places, feature)?;
+        }
+        let [without, with] = sides;
         let effect = match with.zip(without) {
             Some(_) if alone.contains(&feature) => Effect::Alone,
             Some((a, b)) if a != b || deciding.contains(&feature) => Effect::Together,
@@ -100,6 +104,16 @@ fn influences(places: &Partition<usize>, features: &[Feature]) -> Result<Vec<Inf
         return Err(Error::input("a feature belongs to another feature model"));
     }
     features.iter().map(influence).collect()
+}
+
+/// The least and the greatest place, without the feature and with it.
+fn ranges(places: &Partition<usize>, feature: Feature) -> Result<[Option<[usize; 2]>; 2]> {
+    let has = Partition::guarded(places.family(), &feature.into(), true, false)?;
+    let split = places.intersect(&has)?;
+    Ok([false, true].map(|side| {
+        let places = || split.values().iter().filter(|pair| pair.1 == side).map(|pair| pair.0);
+        Some([places().min()?, places().max()?])
+    }))
 }
 
 fn switch(mut product: Product, feature: Feature) -> Product {
