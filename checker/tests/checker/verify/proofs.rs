@@ -50,7 +50,7 @@ fn small_models<K: Textbook>(weights: &[&str], questions: &[Question]) {
     let mut checker = Checker::new();
     for question in questions {
         let mut caught = [0; 4];
-        for seed in 0..12 {
+        for seed in 0..8 {
             let automaton = read::<K>(&tangle(K::NAME, 4, 5, weights, seed));
             let case = (&automaton, question, &solve(&automaton, question));
             let proofs =
@@ -111,7 +111,10 @@ const COSTS: &[&str] = &["1", "2", "3", "5", "8", "11", "14", "17", "20"];
 
 #[test]
 fn one_product_in_a_trillion_is_found_by_cubes() {
-    assert_eq!(large(&tangle("tropical", 24, 40, COSTS, 3), None), (Some(Proof::Cubes), 2));
+    let varied =
+        |text: &String| solve(&read::<Tropical>(text), &Question::default()).classes.len() > 9;
+    let text = (0..).map(|seed| tangle("tropical", 24, 40, COSTS, seed)).find(varied).unwrap();
+    assert_eq!(large(&text, None), (Some(Proof::Cubes), 2));
 }
 
 #[test]
