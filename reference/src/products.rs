@@ -2,6 +2,7 @@
 
 use fwa_model::{Automaton, Error, Feature, FeatureModel, Guard, Limits, Product, Result};
 
+const PHASE: &str = "listing the products";
 /// At most 2 to this power products are listed.
 const MOST_FEATURES: usize = 22;
 /// The effort, in formula nodes visited, after which a search that may be hopeless is given up.
@@ -22,51 +23,29 @@ pub fn products_over(
     mentioned: &[Feature],
     limits: &Limits,
 ) -> Result<Vec<Product>> {
-    let refuse = |cause: &str| {
-        Err(Error::limit(format!(
-            "{cause} for the reference engine, which solves one product at a time \
-             (the guards mention {} features); use the default engine",
-            mentioned.len()
-        )))
+    let search = Search::new(model);
+    // Each feature that no constraint mentions doubles the list, and needs no search.
+    let (loose, bound): (Vec<_>, Vec<_>) =
+        mentioned.iter().partition(|f| search.uses[f.index()].is_empty());
+    let listed = match MOST_FEATURES.checked_sub(loose.len()) {
+        Some(room) => search.list(model, &bound, room, limits)?,
+        None => None,
     };
-    let others = model.features().filter(|feature| mentioned.binary_search(feature).is_err());
-    let order: Vec<Feature> = mentioned.iter().copied().chain(others).collect();
-    let mut search = Search::new(model);
-    let mut products = Vec::new();
-    // The features still to be tried as selected: their places in `order`, and on the trail.
-    let mut choices: Vec<(usize, usize)> = Vec::new();
-    let mut place = 0;
-    loop {
-        limits.check("listing the products")?;
-        if search.effort > PATIENCE {
-            return refuse("the family is too large or too tightly constrained");
-        }
-        if search.propagate() {
-            place +=
-                order[place..].iter().take_while(|f| search.known[f.index()].is_some()).count();
-            if let Some(&feature) = order.get(place) {
-                choices.push((place, search.trail.len()));
-                search.set(feature, false);
-                continue;
-            }
-            products
-                .push(model.features().filter(|f| search.known[f.index()] == Some(true)).collect());
-            if mentioned.len() <= MOST_FEATURES {
-                search.effort = 0;
-            } else if products.len() > 1 << MOST_FEATURES
-                || products.len().is_power_of_two() && search.free(mentioned) > MOST_FEATURES
-            {
-                return refuse("the family is too large");
-            }
-            while choices.pop_if(|(place, _)| *place >= mentioned.len()).is_some() {}
-        }
-        let Some((choice, trail)) = choices.pop() else { break };
-        search.undo(trail);
-        search.set(order[choice], true);
-        place = choice;
-    }
+    let Some(mut products) = listed else {
+        return Err(Error::limit(format!(
+            "the family is too large or too tightly constrained for the reference engine, which \
+             solves one product at a time (the guards mention {} features); use the default engine",
+            mentioned.len()
+        )));
+    };
     if products.is_empty() {
         return Err(Error::input("the feature model has no valid product"));
+    }
+    for feature in loose {
+        limits.reserve(PHASE, products.len() * (size_of::<Product>() + model.features().len()))?;
+        let without = products.len();
+        products.extend_from_within(..);
+        products[without..].iter_mut().for_each(|product| product.set(feature, true));
     }
     Ok(products)
 }
@@ -103,6 +82,49 @@ impl<'a> Search<'a> {
         }
         let (known, pending) = (vec![None; uses.len()], (0..constraints.len()).collect());
         Self { constraints, uses, known, trail: Vec::new(), pending, effort: 0 }
+    }
+
+    /// A valid product for each choice of these features, unless there are more than 2^`room`, or
+    /// the search is too hard.
+    fn list(
+        mut self,
+        model: &FeatureModel,
+        chosen: &[Feature],
+        room: usize,
+        limits: &Limits,
+    ) -> Result<Option<Vec<Product>>> {
+        let others = model.features().filter(|feature| chosen.binary_search(feature).is_err());
+        let order: Vec<Feature> = chosen.iter().copied().chain(others).collect();
+        let mut products = Vec::new();
+        // The features still to be tried as selected: their places in `order`, and on the trail.
+        let mut choices: Vec<(usize, usize)> = Vec::new();
+        let mut place = 0;
+        while self.effort <= PATIENCE {
+            limits.check(PHASE)?;
+            if self.propagate() {
+                let known = |feature: &Feature| self.known[feature.index()];
+                place += order[place..].iter().map_while(known).count();
+                if let Some(&feature) = order.get(place) {
+                    choices.push((place, self.trail.len()));
+                    self.set(feature, false);
+                    continue;
+                }
+                products.push(model.features().filter(|f| known(f) == Some(true)).collect());
+                if chosen.len() <= room {
+                    self.effort = 0;
+                } else if products.len() > 1 << room
+                    || products.len().is_power_of_two() && self.free(chosen) > room
+                {
+                    break;
+                }
+                while choices.pop_if(|(place, _)| *place >= chosen.len()).is_some() {}
+            }
+            let Some((choice, trail)) = choices.pop() else { return Ok(Some(products)) };
+            self.undo(trail);
+            self.set(order[choice], true);
+            place = choice;
+        }
+        Ok(None)
     }
 
     fn set(&mut self, feature: Feature, selected: bool) {

@@ -10,7 +10,7 @@ use fwa_formats::Model;
 use fwa_formats::args::{EngineArgs, EngineName, LimitArgs, ModelArgs, QuestionArgs, duration};
 use fwa_model::summary::{SCHEMA, Summary};
 use fwa_model::syntax::excerpt;
-use fwa_model::{Error, Limits, Result, with_semiring};
+use fwa_model::{Error, Limits, Problem, Result, with_semiring};
 use fwa_reference::Textbook;
 
 use super::Format;
@@ -56,7 +56,10 @@ pub fn run(arguments: &Arguments) -> Result<bool> {
 
 fn check<K: Textbook>(model: &Model, arguments: &Arguments, limits: Limits) -> Result<Report> {
     let loaded = model.build::<K>()?;
-    for warning in loaded.warnings() {
+    let (automaton, question) = (loaded.automaton(), arguments.question.question());
+    let aimless = automaton.accepting().is_empty() && question.problem != Problem::Mean;
+    let aimless = aimless.then_some("no state is accepting; name one with --accepting");
+    for warning in loaded.warnings().iter().map(String::as_str).chain(aimless) {
         _ = writeln!(io::stderr(), "warning: {warning}");
     }
     let mut plan = Plan::default();
@@ -64,10 +67,14 @@ fn check<K: Textbook>(model: &Model, arguments: &Arguments, limits: Limits) -> R
     plan.proof = arguments.proof;
     plan.proof_time = arguments.proof_time.unwrap_or(plan.proof_time);
     plan.limits = limits;
-    let (automaton, question) = (loaded.automaton(), arguments.question.question());
     let mut checker = Checker::new();
     let engine = match (&arguments.result, arguments.engine.engine()) {
-        (Some(path), _) => return checker.check(automaton, &question, &read_result(path)?, &plan),
+        (Some(path), _) => {
+            let mut report = checker.check(automaton, &question, &read_result(path)?, &plan)?;
+            let hint = "A stored result must be checked with the options that it was solved with.";
+            report.notes.extend(report.mismatch().map(|_| hint.into()));
+            return Ok(report);
+        }
         (None, EngineName::Auto) => fwa_symbolic::Method::Auto,
         (None, EngineName::Paper) => fwa_symbolic::Method::Paper,
         (None, EngineName::Reference) => {

@@ -46,7 +46,8 @@ fn lists_each_choice_that_has_a_valid_completion_once() {
         match products(&automaton, &Limits::default()) {
             Ok(listed) => {
                 assert!(listed.iter().all(|product| model.admits(product)), "seed {seed}");
-                assert!(listed.iter().map(part).eq(expected), "seed {seed}");
+                assert_eq!(listed.len(), expected.len(), "seed {seed}");
+                assert_eq!(BTreeSet::from_iter(listed.iter().map(part)), expected, "seed {seed}");
             }
             Err(error) => {
                 assert!(expected.is_empty() && error.kind() == ErrorKind::Input, "{seed}")
