@@ -1,8 +1,5 @@
 //! All that is asked of Z3: is there a valid product for which this formula holds?
 
-use std::cell::Cell;
-use std::time::Duration;
-
 use fwa_model::summary::Decision;
 use fwa_model::{Error, Feature, FeatureModel, Guard, Limits, Logic, Product, Result};
 use z3::ast::Bool;
@@ -10,29 +7,48 @@ use z3::{Params, SatResult, Solver};
 
 use super::claim::Rows;
 
+/// Z3 searches for this many conflicts before the limits are looked at.
+const CONFLICTS: u32 = 10_000;
+
 /// A solver that is kept between checks, because making one costs as much as a hundred queries.
 pub struct Z3 {
     solver: Solver,
-    timeout: Cell<Option<Duration>>,
 }
 
 impl Z3 {
     pub fn new() -> Self {
-        Self {
-            solver: Solver::new_for_logic("QF_FD").unwrap_or_default(),
-            timeout: Cell::new(None),
-        }
+        let z3 = Self { solver: Solver::new_for_logic("QF_FD").unwrap_or_default() };
+        z3.allow(CONFLICTS);
+        z3
     }
 
-    /// Z3 takes a time for each query and not a deadline, and is slow to take a new one.
-    fn allow(&self, time: Option<Duration>) {
-        let near = |(a, b): (Duration, Duration)| a.abs_diff(b) <= b / 4;
-        if time != self.timeout.get() && !time.zip(self.timeout.get()).is_some_and(near) {
-            let milliseconds = time.and_then(|time| u32::try_from(time.as_millis() + 1).ok());
-            let mut params = Params::new();
-            params.set_u32("timeout", milliseconds.unwrap_or(u32::MAX));
-            self.solver.set_params(&params);
-            self.timeout.set(time);
+    fn allow(&self, conflicts: u32) {
+        let mut params = Params::new();
+        params.set_u32("max_conflicts", conflicts);
+        self.solver.set_params(&params);
+    }
+
+    /// Searches in ever longer spells. Z3's own timeout would wake a thread for each query, which
+    /// takes longer than most queries do, and would know nothing of memory or cancellation.
+    fn satisfiable(&self, literals: &[Bool], limits: &Limits) -> Result<bool> {
+        let mut conflicts = CONFLICTS;
+        loop {
+            limits.check("asking Z3")?;
+            if conflicts > CONFLICTS {
+                self.allow(conflicts);
+            }
+            let outcome = self.solver.check_assumptions(literals);
+            let reason = (outcome == SatResult::Unknown).then(|| self.solver.get_reason_unknown());
+            if conflicts > CONFLICTS {
+                self.allow(CONFLICTS);
+            }
+            match reason.map(Option::unwrap_or_default) {
+                None => return Ok(outcome == SatResult::Sat),
+                Some(reason) if reason.contains("conflicts") => {
+                    conflicts = conflicts.saturating_add(CONFLICTS / 4)
+                }
+                Some(reason) => return Err(Error::limit(format!("Z3 gave no answer ({reason})"))),
+            }
         }
     }
 }
@@ -105,18 +121,10 @@ impl<'a> Prover<'a> {
 
     /// A valid product for which all these literals hold, if there is one.
     pub fn assuming(&self, literals: &[Bool], limits: &Limits) -> Result<Option<Product>> {
-        limits.check("asking Z3")?;
-        self.z3.allow(limits.remaining());
-        let solver = &self.z3.solver;
-        let outcome = solver.check_assumptions(literals);
-        if outcome == SatResult::Unsat {
+        if !self.z3.satisfiable(literals, limits)? {
             return Ok(None);
         }
-        let Some(model) = (outcome == SatResult::Sat).then(|| solver.get_model()).flatten() else {
-            limits.check("asking Z3")?;
-            let reason = solver.get_reason_unknown().unwrap_or_default();
-            return Err(Error::limit(format!("Z3 gave no answer ({reason})")));
-        };
+        let model = self.z3.solver.get_model().ok_or_else(|| Error::limit("Z3 gave no product"))?;
         let selected = |&index: &usize| {
             model.eval(&self.features[index], true).and_then(|value| value.as_bool()) == Some(true)
         };

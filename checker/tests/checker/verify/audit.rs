@@ -1,6 +1,8 @@
 //! Each way in which a result can be wrong, other than by a value.
 
-use fwa_checker::verify::{Checker, Plan};
+use std::time::Duration;
+
+use fwa_checker::verify::{Checker, Method, Plan, Report};
 use fwa_model::summary::{Decision, Summary};
 use fwa_model::{ErrorKind, Question, Result, Tropical};
 use serde_json::json;
@@ -120,4 +122,30 @@ fn one_solver_serves_one_model_after_another() {
     guards(&mut summary, ["Lift & !Horn", "!Lift"]);
     assert_eq!(checker.audit(tight.features(), &summary), Ok(None));
     assert!(checker.audit(read::<Tropical>(LIFT).features(), &summary).unwrap().is_some());
+}
+
+/// Checks a one-class result whose guard says that `holes + 1` pigeons cannot each have a hole.
+fn pigeons(holes: usize, proof_time: Duration) -> Report {
+    let each = |count, text: &dyn Fn(usize) -> String, joint| {
+        (0..count).map(text).collect::<Vec<_>>().join(joint)
+    };
+    let features = each(holes + 1, &|p| each(holes, &|h| format!("p{p}h{h}"), " "), " ");
+    let homeless = each(holes + 1, &|p| each(holes, &|h| format!("!p{p}h{h}"), " & "), " | ");
+    let meet = |p, q| each(holes, &|h| format!("p{p}h{h} & p{q}h{h}"), " | ");
+    let crowded = each(holes, &|p| each(p + 1, &|q| meet(p + 1, q), " | "), " | ");
+    let automaton = read::<Tropical>(&format!("semiring tropical\nfeatures {features}\ninitial s"));
+    let (mut summary, mut plan) = (solve(&automaton, &Question::default()), Plan::default());
+    summary.classes[0].guard = Some(format!("{homeless} | {crowded}"));
+    plan.proof_time = proof_time;
+    Checker::new().check(&automaton, &Question::default(), &summary, &plan).unwrap()
+}
+
+#[test]
+fn a_hard_query_is_resumed_until_the_time_runs_out() {
+    assert_eq!(pigeons(8, Duration::from_secs(3600)).method, Method::Enumerated);
+    let hopeless = pigeons(16, Duration::from_millis(200));
+    assert!(
+        hopeless.method == Method::Sampled && hopeless.notes[0].contains("time limit"),
+        "{hopeless}"
+    );
 }
