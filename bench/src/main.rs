@@ -1,7 +1,6 @@
 //! `fwa-bench`: writes benchmark models, and measures the speed-up over the reference.
 
 mod measure;
-mod rows;
 
 use clap::{Parser, builder::PossibleValuesParser};
 use fwa_bench::{Shape, Workload};

@@ -5,12 +5,10 @@ use std::process::Command;
 use std::time::Duration;
 
 use cpu_time::ProcessTime;
+use fwa_bench::{Row, Subject, load, rows};
 use fwa_formats::Model;
-use fwa_model::{Automaton, Error, Limits, Product, Question, Result, Value, with_semiring};
-use fwa_reference::{Reference, Textbook};
+use fwa_model::{Error, FeatureModel, Limits, Product, Question, Result, Value};
 use fwa_symbolic::{Method, Solution, Solver};
-
-use crate::rows::{Row, rows};
 
 /// Above this many features the reference is timed on a sample of the products.
 const ENUMERATED_FEATURES: usize = 16;
@@ -66,7 +64,7 @@ pub fn table(options: &Options) -> Result<()> {
         let mut runs = Vec::new();
         for seed in 1..=options.seeds {
             let text = model(&row, seed, options)?;
-            let run = with_semiring!(row.workload.semiring, K => measure::<K>(&text, &row.question, options));
+            let run = measure(&text, &row.question, options);
             if options.verbose {
                 eprintln!("seed {seed}: {run:.5?}");
             }
@@ -141,42 +139,39 @@ fn timed<T>(mut work: impl FnMut() -> Result<T>) -> Result<(T, f64)> {
     }
 }
 
-fn measure<K: Textbook>(text: &str, question: &Question, options: &Options) -> Result<Measured> {
-    let (automaton, read) = timed(|| {
-        Ok(Model::parse("bench.fwa", text.as_bytes(), &Default::default())?
-            .build::<K>()?
-            .into_automaton())
-    })?;
+fn measure(text: &str, question: &Question, options: &Options) -> Result<Measured> {
+    let (automaton, read) =
+        timed(|| load(&Model::parse("bench.fwa", text.as_bytes(), &Default::default())?))?;
     let (solution, solve) = timed(|| {
         let limits =
             Limits::default().timeout(Duration::from_secs(options.timeout)).max_memory(4 << 30);
-        Solver::new().method(options.method).limits(limits).answer(&automaton, question)
+        automaton.solve(&Solver::new().method(options.method).limits(limits), question)
     })?;
     let (summary, describe) = timed(|| solution.summary())?;
     let products = summary.products.and_then(|count| count.parse().ok()).unwrap_or(f64::NAN);
     let sampled = options.sample || automaton.features().features().len() > ENUMERATED_FEATURES;
-    let reference = products * time_a_product(&automaton, question, &solution, sampled)?;
+    let reference = products * time_a_product(&*automaton, question, &solution, sampled)?;
     let (method, classes) = (solution.statistics().method, summary.classes.len());
     Ok(Measured { method, classes, read, solve, describe, reference, sampled })
 }
 
 /// The reference's mean time for one product, without the time to list or to check them.
-fn time_a_product<K: Textbook>(
-    automaton: &Automaton<K>,
+fn time_a_product(
+    automaton: &dyn Subject,
     question: &Question,
     solution: &Solution<Value>,
     sampled: bool,
 ) -> Result<f64> {
     let mut rng = fastrand::Rng::with_seed(0);
     let products = match sampled {
-        true => (0..4096).map(|_| random_product(automaton, &mut rng)).collect(),
-        false => fwa_reference::products(automaton, &Limits::default())?,
+        true => (0..4096).map(|_| random_product(automaton.features(), &mut rng)).collect(),
+        false => automaton.products()?,
     };
-    let reference = Reference::new(automaton);
+    let reference = automaton.reference();
     let mut values = Vec::new();
     let start = ProcessTime::now();
     for product in &products {
-        values.push(reference.answer(product, question)?);
+        values.push(reference(product, question)?);
         if sampled
             && values.len().is_power_of_two()
             && values.len() >= 16
@@ -196,9 +191,9 @@ fn time_a_product<K: Textbook>(
 
 /// Redraws the features of each broken constraint. No two constraints of a workload share a
 /// feature, so all valid products are equally likely.
-fn random_product<K>(automaton: &Automaton<K>, rng: &mut fastrand::Rng) -> Product {
-    let mut product: Product = automaton.features().features().filter(|_| rng.bool()).collect();
-    for constraint in automaton.features().constraints() {
+fn random_product(features: &FeatureModel, rng: &mut fastrand::Rng) -> Product {
+    let mut product: Product = features.features().filter(|_| rng.bool()).collect();
+    for constraint in features.constraints() {
         while !constraint.holds(&product) {
             constraint.for_each_feature(&mut |feature| product.set(feature, rng.bool()));
         }

@@ -1,24 +1,34 @@
 //! The rows of the table.
 
-use fwa_bench::Shape::{Grid, Patrol, Pipeline, Relay, Tangle};
-use fwa_bench::{Shape, Workload};
 use fwa_model::{Number, Problem, Question};
 
+use crate::Shape::{self, Grid, Patrol, Pipeline, Relay, Tangle};
+use crate::Workload;
+
+/// A model and what to ask of it.
 pub struct Row {
+    /// The model.
     pub workload: Workload,
+    /// The question.
     pub question: Question,
+    /// Whether it may take many seconds, or not finish.
+    pub is_large: bool,
 }
 
 impl Row {
     fn new(shape: Shape, size: usize, features: usize) -> Self {
         let problem = if shape == Patrol { Problem::Buchi } else { Problem::Reach };
         let workload = Workload { shape, size, features, semiring: shape.semiring() };
-        Self { workload, question: Question::new(problem) }
+        Self { workload, question: Question::new(problem), is_large: false }
     }
 
     fn over(mut self, semiring: &'static str) -> Self {
         self.workload.semiring = semiring;
         self
+    }
+
+    fn large(self) -> Self {
+        Self { is_large: true, ..self }
     }
 
     fn mean(self) -> Self {
@@ -40,6 +50,7 @@ impl Row {
             .collect()
     }
 
+    /// Its name in the table.
     pub fn name(&self) -> String {
         let mut words = vec![self.arguments().join(" ")];
         words.extend((self.workload.semiring != "tropical").then(|| self.workload.semiring.into()));
@@ -50,6 +61,7 @@ impl Row {
     }
 }
 
+/// All rows.
 pub fn rows() -> Vec<Row> {
     vec![
         Row::new(Tangle, 1000, 8),
@@ -69,9 +81,9 @@ pub fn rows() -> Vec<Row> {
         Row::new(Patrol, 200, 20).capacity(100),
         Row::new(Patrol, 200, 20).capacity(1_000_000_000),
         Row::new(Pipeline, 100, 100),
-        Row::new(Pipeline, 300, 300),
-        Row::new(Grid, 100, 40),
-        Row::new(Tangle, 1000, 40),
-        Row::new(Patrol, 1000, 60),
+        Row::new(Pipeline, 300, 300).large(),
+        Row::new(Grid, 100, 40).large(),
+        Row::new(Tangle, 1000, 40).large(),
+        Row::new(Patrol, 1000, 60).large(),
     ]
 }

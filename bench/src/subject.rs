@@ -1,0 +1,45 @@
+//! A model over any semiring, ready for either engine.
+
+use fwa_formats::Model;
+use fwa_model::{Automaton, FeatureModel, Limits, Product, Question, Result, Value, with_semiring};
+use fwa_reference::{Reference, Textbook};
+use fwa_symbolic::{Solution, Solver};
+
+/// Answers a question for one product.
+type Answer<'a> = Box<dyn Fn(&Product, &Question) -> Result<Value> + 'a>;
+
+/// An automaton whose semiring is hidden, so that the solvers are compiled once for all benchmarks.
+pub trait Subject: Sync {
+    /// Its feature model.
+    fn features(&self) -> &FeatureModel;
+    /// Its valid products, if they are few enough to list.
+    fn products(&self) -> Result<Vec<Product>>;
+    /// Solves it for all products at once.
+    fn solve(&self, solver: &Solver, question: &Question) -> Result<Solution<Value>>;
+    /// The reference, with its adjacency lists built.
+    fn reference(&self) -> Answer<'_>;
+}
+
+impl<K: Textbook> Subject for Automaton<K> {
+    fn features(&self) -> &FeatureModel {
+        self.features()
+    }
+
+    fn products(&self) -> Result<Vec<Product>> {
+        fwa_reference::products(self, &Limits::default())
+    }
+
+    fn solve(&self, solver: &Solver, question: &Question) -> Result<Solution<Value>> {
+        solver.answer(self, question)
+    }
+
+    fn reference(&self) -> Answer<'_> {
+        let reference = Reference::new(self);
+        Box::new(move |product, question| reference.answer(product, question))
+    }
+}
+
+/// Builds a model over the semiring that it names.
+pub fn load(model: &Model) -> Result<Box<dyn Subject>> {
+    with_semiring!(model.semiring(), K => Ok(Box::new(model.build::<K>()?.into_automaton())))
+}
