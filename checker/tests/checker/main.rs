@@ -4,6 +4,7 @@ mod campaigns;
 mod claims;
 mod departures;
 mod differential;
+mod larger;
 mod laws;
 mod metamorphic;
 mod property;

@@ -1,0 +1,64 @@
+//! Families too large to list, where diagrams outgrow their first tables and methods race.
+
+use fwa_model::{Automaton, FeatureModel, Number, Problem, Product, Question, Tropical};
+use fwa_reference::Reference;
+use fwa_symbolic::{Method, Solver};
+
+/// Stages of three states, with guards over features that lie within `spread` of the stage.
+fn stages(features: usize, spread: usize, seed: u64) -> Automaton<Tropical> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut automaton = Automaton::new(FeatureModel::new((0..features).map(|f| format!("F{f}"))));
+    for (stage, from, to) in (0..9 * features).map(|n| (n / 9, n / 3 % 3, n % 3)) {
+        let feature = (stage + rng.usize(..spread)) % features;
+        let (guard, cost) = match (from == to, rng.bool()) {
+            (true, _) => ("true".into(), rng.u32(4..7)),
+            (_, true) => (format!("F{feature}"), rng.u32(0..4)),
+            (_, false) => (format!("!F{feature}"), rng.u32(0..4)),
+        };
+        let (source, target) = (format!("s{stage}_{from}"), format!("s{}_{to}", stage + 1));
+        automaton.add(&source, &target, &guard, cost.into()).unwrap();
+    }
+    let goal = format!("s{features}_0");
+    automaton.add(&goal, &goal, "F0 | F1", 0.into()).unwrap();
+    automaton.require("F2 => F5").unwrap();
+    automaton.add_initial("s0_0");
+    automaton.add_accepting(&goal);
+    automaton
+}
+
+/// The methods agree on each class's value and count, and with the reference on each example and
+/// on random products. Returns the method that `Auto` took.
+fn methods_agree(automaton: &Automaton<Tropical>, problem: Problem, methods: &[Method]) -> Method {
+    let (question, features) = (Question::new(problem), automaton.features());
+    let (reference, mut rng) = (Reference::new(automaton), fastrand::Rng::with_seed(0));
+    let solve = |method| {
+        let solution = Solver::new().method(method).answer(automaton, &question).unwrap();
+        let random = (0..50).map(|_| features.features().filter(|_| rng.bool()).collect::<Product>());
+        for product in random.filter(|p| features.admits(p)).chain(solution.examples().unwrap()) {
+            assert_eq!(solution.at(&product), reference.answer(&product, &question).as_ref());
+        }
+        let classes = solution.classes().unwrap();
+        let counts: Vec<_> = classes.iter().map(|class| class.products().cloned()).collect();
+        (solution.statistics().method, solution.values().to_vec(), counts)
+    };
+    let found: Vec<_> = [Method::Auto].iter().chain(methods).copied().map(solve).collect();
+    let (chosen, values, counts) = &found[0];
+    let products = counts.iter().flatten().fold(Number::ZERO, |sum, count| &sum + count);
+    assert_eq!(products, Number::from(3 << (features.features().len() - 2)));
+    for (method, forced) in methods.iter().zip(&found[1..]) {
+        assert_eq!((&forced.0, &forced.1, &forced.2), (method, values, counts));
+    }
+    *chosen
+}
+
+#[test]
+fn features_that_matter_in_one_stretch() {
+    let methods = [Method::Relax, Method::Eliminate];
+    assert_eq!(methods_agree(&stages(24, 2, 1), Problem::Reach, &methods), Method::Relax);
+}
+
+#[test]
+fn features_that_matter_everywhere() {
+    let methods = [Method::Bits, Method::Search, Method::Relax, Method::Eliminate];
+    methods_agree(&stages(12, 12, 2), Problem::Buchi, &methods);
+}
