@@ -122,7 +122,8 @@ impl Workload {
 
     fn pipeline(&self, out: &mut Writer) -> usize {
         // For a worst case, a feature must be able to cost more, and no cycle may gain.
-        let (with_feature, way_back) = if self.semiring == "arctic" { (7..=12, -60..=-40) } else { (1..=4, 1..=9) };
+        let (with_feature, way_back) =
+            if self.semiring == "arctic" { (7..=12, -60..=-40) } else { (1..=4, 1..=9) };
         for stage in 0..self.size {
             let (own, next) = (self.owner(stage, self.size), self.owner(stage + 1, self.size));
             out.random_edge(stage, stage + 1, "", 5..=9);

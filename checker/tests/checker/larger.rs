@@ -33,7 +33,8 @@ fn methods_agree(automaton: &Automaton<Tropical>, problem: Problem, methods: &[M
     let (reference, mut rng) = (Reference::new(automaton), fastrand::Rng::with_seed(0));
     let solve = |method| {
         let solution = Solver::new().method(method).answer(automaton, &question).unwrap();
-        let random = (0..50).map(|_| features.features().filter(|_| rng.bool()).collect::<Product>());
+        let random =
+            (0..50).map(|_| features.features().filter(|_| rng.bool()).collect::<Product>());
         for product in random.filter(|p| features.admits(p)).chain(solution.examples().unwrap()) {
             assert_eq!(solution.at(&product), reference.answer(&product, &question).as_ref());
         }
