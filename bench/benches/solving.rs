@@ -23,7 +23,7 @@ fn solve(bencher: Bencher, subject: &dyn Subject, question: &Question) {
     bencher.bench(|| subject.solve(&Solver::new(), question).unwrap());
 }
 
-#[divan::bench(args = rows().iter().filter(|row| !row.is_large).map(|row| row.name()))]
+#[divan::bench(args = rows().into_iter().filter(|row| !row.is_large).map(|row| row.name()))]
 fn table(bencher: Bencher, name: &str) {
     let row = rows().into_iter().find(|row| row.name() == name).unwrap();
     solve(bencher, &*parse(&row.workload.text(1), &Options::default()), &row.question);

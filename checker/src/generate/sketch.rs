@@ -52,7 +52,8 @@ impl Sketch {
     pub fn mentioning(choices: &mut Choices, weights: usize, mentioned: usize) -> Self {
         let wide = mentioned > 5;
         let features = mentioned + choices.pick(&[0, 0, 1, if wide { 0 } else { 3 }]);
-        let states = if wide { choices.within(3..=10) } else { choices.within(1..=6) };
+        let states =
+            if wide { choices.within(3..=10) } else { choices.pick(&[1, 2, 3, 3, 4, 4, 5, 6]) };
         let some = |choices: &mut Choices| (0..states).filter(|_| choices.one_in(2)).collect();
         let initial = if choices.one_in(5) { some(choices) } else { vec![0] };
         let accepting = match choices.below(16) {
@@ -66,6 +67,8 @@ impl Sketch {
         // stay near it make a band, which the solver treats in a way of its own.
         let banded = choices.one_in(3);
         let mut ends: Vec<_> = (1..states).map(|state| (state - 1, state)).collect();
+        // A choice between parallel edges is what gives a result many classes.
+        ends.extend(ends.clone().into_iter().filter(|_| choices.one_in(2)));
         let more = mentioned.saturating_sub(ends.len()).max(1);
         ends.extend(choices.several(more..=more + states + 1, |choices| {
             let source = choices.below(states);
@@ -85,7 +88,11 @@ impl Sketch {
                 _ if wide => {
                     literal(choices, place * mentioned / count) | guard(choices, mentioned, 1)
                 }
-                0..3 => Guard::TRUE,
+                0..2 => Guard::TRUE,
+                2..6 if mentioned > 0 => {
+                    let feature = choices.below(mentioned);
+                    literal(choices, feature)
+                }
                 _ => guard(choices, mentioned, 2),
             };
             Edge { source, target, guard, weight: choices.below(weights) }

@@ -25,16 +25,16 @@ fn the_generators_reach_every_hard_case() {
     let tally = run(300, "1/1", &mut content);
     assert_eq!(tally.mismatches, 0, "{tally}");
     assert!(tally.coverage.values().all(|&cases| cases > 0), "{tally}");
-    assert!(tally.coverage["case: more than one class"] > 300 / 4, "{tally}");
+    assert!(tally.coverage["case: more than one class"] > 300 / 3, "{tally}");
 }
 
 #[test]
 fn shards_add_up_to_the_whole() {
-    let mut whole = run(24, "1/1", &mut picky);
-    let mut sum = run(24, "2/3", &mut picky);
-    assert_eq!((sum.cases, sum.missing()), (8, Some(1)));
+    let mut whole = run(60, "1/1", &mut picky);
+    let mut sum = run(60, "2/3", &mut picky);
+    assert_eq!((sum.cases, sum.missing()), (20, Some(1)));
     for shard in ["0/3", "1/3"] {
-        sum.merge(run(24, shard, &mut picky)).unwrap();
+        sum.merge(run(60, shard, &mut picky)).unwrap();
     }
     assert!(sum.mismatches > 1 && sum.missing().is_none());
     (whole.shards, whole.of) = (sum.shards.clone(), sum.of);
@@ -46,7 +46,7 @@ fn shards_add_up_to_the_whole() {
 
 #[test]
 fn a_failure_is_a_small_file_that_replays() {
-    let mut failure = run(24, "1/1", &mut picky).counterexample.unwrap();
+    let mut failure = run(60, "1/1", &mut picky).counterexample.unwrap();
     assert!(failure.model.matches("->").count() <= 3, "{failure}");
 
     let folder = tempfile::tempdir().unwrap();

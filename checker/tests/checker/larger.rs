@@ -36,7 +36,7 @@ fn methods_agree(automaton: &Automaton<Tropical>, problem: Problem, methods: &[M
         let random =
             (0..50).map(|_| features.features().filter(|_| rng.bool()).collect::<Product>());
         for product in random.filter(|p| features.admits(p)).chain(solution.examples().unwrap()) {
-            assert_eq!(solution.at(&product), reference.answer(&product, &question).as_ref());
+            assert_eq!(solution.at(&product).cloned(), reference.answer(&product, &question));
         }
         let classes = solution.classes().unwrap();
         let counts: Vec<_> = classes.iter().map(|class| class.products().cloned()).collect();

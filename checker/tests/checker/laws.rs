@@ -149,7 +149,7 @@ fn a_wrong_semiring_breaks_a_named_law() {
         assert_eq!(with_flaw(Flaw::None, test), "ok");
     }
     for (flaw, test, law) in [
-        (Flaw::StarLacksTheEmptyPath, Tester::laws as fn(&_) -> _, "1 ⊕ a"),
+        (Flaw::StarLacksTheEmptyPath, Tester::laws as fn(&_) -> _, "(a ⊕ b)*"),
         (Flaw::StarIsNotLeast, Tester::laws, "implies a*b = b"),
         (Flaw::ZeroDoesNotAnnihilate, Tester::laws, "a ⊗ 0 = 0"),
         (Flaw::DeclaredOrdered, Tester::laws, "a ⊕ 1 = 1"),

@@ -131,7 +131,11 @@ fn one_product_in_a_trillion_is_found_by_a_certificate() {
 #[test]
 #[ignore = "slow without optimisation"]
 fn a_large_tangle_is_proved_by_cubes() {
-    assert_eq!(large(&tangle("tropical", 200, 24, COSTS, 1), None), (Some(Proof::Cubes), 2));
+    let automaton = read::<Tropical>(&tangle("tropical", 200, 24, COSTS, 1));
+    let (question, cubes) = (Question::default(), Some(Proof::Cubes));
+    let summary = solve(&automaton, &question);
+    let report = Checker::new().check(&automaton, &question, &summary, &plan(cubes)).unwrap();
+    assert!(report.mismatch().is_none() && report.counted && report.proof == cubes, "{report}");
 }
 
 #[test]
