@@ -7,13 +7,13 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fwa_model::semiring::Additive;
-use fwa_model::{Error, Number, Result, State};
+use fwa_model::{Error, Guard, Number, Result, State};
 
 use super::bounds::Bounds;
 use super::graph::{Edge, Route};
 use crate::Family;
 use crate::budget::Budget;
-use crate::diagram::{Bdd, Set, Sum, Sums, Table};
+use crate::diagram::{Bdd, Memo, Set, Sum, Sums, Table};
 
 /// The factor that makes every cost an integer, if no path's cost then overflows.
 pub fn scale<K: Additive>(route: &Route<K>) -> Option<Number> {
@@ -28,6 +28,24 @@ pub fn scale<K: Additive>(route: &Route<K>) -> Option<Number> {
     (dearest.checked_mul(route.graph.states() as i64 + 1)? < 1 << 62).then_some(scale)
 }
 
+/// The products that satisfy each guard. An invalid product goes the way of a valid neighbour, so
+/// that it adds no nodes; but not where that would tie a guard to features of another stretch.
+fn translate(guards: &[&Guard], family: &Family, bdd: &mut Bdd) -> Result<Vec<Set>> {
+    const NEARBY_LEVELS: u32 = 3;
+    let is_thin = family.care().size() <= 4 * family.depth() as usize;
+    let care = if is_thin { bdd.domain(family.care())? } else { Set::ALL };
+    let translate = |guard: &&Guard| {
+        let plain = guard.fold(bdd)?;
+        let folded = bdd.constrain(plain, care, &mut Memo::new())?;
+        Ok(if bdd.level(plain).saturating_sub(bdd.level(folded)) <= NEARBY_LEVELS {
+            folded
+        } else {
+            plain
+        })
+    };
+    guards.iter().map(translate).collect()
+}
+
 pub fn relax<K: Additive>(
     route: &Route<K>,
     family: &Family,
@@ -36,8 +54,7 @@ pub fn relax<K: Additive>(
     let graph = route.graph;
     let scale = scale(route).ok_or_else(|| Error::limit("the costs are too large to relax"))?;
     let mut bdd = Bdd::new(family.levels(), budget)?;
-    let enabled: Vec<_> =
-        graph.guards.iter().map(|guard| guard.fold(&mut bdd)).collect::<Result<_>>()?;
+    let enabled = translate(&graph.guards, family, &mut bdd)?;
     let mut sums = Sums::new(budget)?;
     let through = |sums: &mut Sums, best: Sum, edge: &Edge, rest: Sum| {
         let Some(cost) = route.weight(edge).cost().and_then(|cost| (cost * &scale).to_i64()) else {

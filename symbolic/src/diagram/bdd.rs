@@ -115,6 +115,30 @@ impl<'a> Bdd<'a> {
         Ok((inside != outside).then_some(inside))
     }
 
+    /// Coudert and Madre's `constrain`: each product outside `care`, which is not empty, is in the
+    /// result if the nearest product within `care` is in `set`.
+    pub fn constrain(
+        &mut self,
+        set: Set,
+        care: Set,
+        memo: &mut Memo<(Set, Set), Set>,
+    ) -> Result<Set> {
+        if care == Set::ALL || self.level(set) == LEAF_LEVEL {
+            return Ok(set);
+        }
+        if let Some(known) = memo.get(&(set, care)) {
+            return Ok(known);
+        }
+        let level = self.level(set).min(self.level(care));
+        let (sets, cares) = (self.branches(set, level), self.branches(care, level));
+        let mut side = |side: usize| {
+            let side = if cares[side] == Set::EMPTY { 1 - side } else { side };
+            self.constrain(sets[side], cares[side], memo)
+        };
+        let next = [side(0)?, side(1)?];
+        memo.put((set, care), self.node(level, next)?, self.budget)
+    }
+
     /// The products that have a value in a table.
     pub fn domain(&mut self, table: &Shape) -> Result<Set> {
         let mut sets = Vec::with_capacity(table.nodes.len());

@@ -93,15 +93,21 @@ pub struct Cache<Q, A> {
     slots: Vec<(Q, A)>,
     /// How many more results it takes before it doubles.
     room: usize,
+    /// How many results a slot takes on average before that.
+    patience: usize,
 }
 
 impl<Q: Copy + Eq + Hash, A: Copy> Cache<Q, A> {
     const FIRST_SLOTS: usize = 256;
-    const MOST_SLOTS: usize = 1 << 22;
 
     /// `filler` must be a true pair of question and answer, or one that is never asked.
     pub fn new(filler: (Q, A)) -> Self {
-        Self { slots: vec![filler; Self::FIRST_SLOTS], room: Self::FIRST_SLOTS }
+        Self { slots: vec![filler; Self::FIRST_SLOTS], room: Self::FIRST_SLOTS, patience: 8 }
+    }
+
+    /// Grows sooner and further: for results that are asked for again long after.
+    pub fn eager(self) -> Self {
+        Self { patience: 2, ..self }
     }
 
     #[inline]
@@ -131,8 +137,8 @@ impl<Q: Copy + Eq + Hash, A: Copy> Cache<Q, A> {
     #[cold]
     fn grow(&mut self, budget: &Budget) -> Result<()> {
         let slots = self.slots.len();
-        self.room = slots * 8;
-        if slots < Self::MOST_SLOTS {
+        self.room = slots * self.patience;
+        if slots * self.patience < 1 << 25 {
             budget.allocate(slots * size_of::<(Q, A)>(), || self.slots.try_reserve_exact(slots))?;
             self.slots.extend_from_within(..);
         }

@@ -31,7 +31,8 @@ pub struct Sums<'a> {
     store: Store<Node<Sum>>,
     /// The greatest cost below each node.
     most: Vec<i64>,
-    ranges: Cache<(u32, u32), [i64; 2]>,
+    /// Each answer of `excess`, for nodes; `u32::MAX` stands for anything from there up.
+    ranges: Cache<(u32, u32), [u32; 2]>,
     minima: Cache<(u32, Sum), Sum>,
     restrictions: Cache<(u32, Set), Sum>,
     budget: &'a Budget<'a>,
@@ -41,12 +42,12 @@ impl<'a> Sums<'a> {
     pub fn new(budget: &'a Budget) -> Result<Self> {
         let mut store = Store::new();
         store.number(Node { level: LEAF_LEVEL, next: [Sum::ZERO; 2] }, budget)?;
-        let minima = Cache::new(((0, Sum::ZERO), Sum::ZERO));
+        let minima = Cache::new(((0, Sum::ZERO), Sum::ZERO)).eager();
         let restrictions = Cache::new(((0, Set::ALL), Sum::ZERO));
         Ok(Self {
             store,
             most: vec![0],
-            ranges: Cache::new(((0, 0), [0, 0])),
+            ranges: Cache::new(((0, 0), [0, 0])).eager(),
             minima,
             restrictions,
             budget,
@@ -82,8 +83,9 @@ impl<'a> Sums<'a> {
         Ok(Sum { least, node })
     }
 
-    /// The most by which `a` exceeds `b`, and `b` exceeds `a`, at any one product. The answer
-    /// serves for all constants added to the two, which is what makes it worth asking first.
+    /// The most by which `a` exceeds `b`, and `b` exceeds `a`, at any one product, or more if that
+    /// is huge. The answer serves for all constants added to the two, so it is worth asking first.
+    #[inline]
     fn excess(&mut self, a: Sum, b: Sum) -> Result<[i64; 2]> {
         let (infinite, none) = (i64::MAX, i64::MIN);
         let [over, under] = match (a == Sum::INFINITE, b == Sum::INFINITE) {
@@ -91,26 +93,28 @@ impl<'a> Sums<'a> {
             (true, false) => return Ok([infinite, none]),
             (false, true) => return Ok([none, infinite]),
             _ if a.node == b.node => [0, 0],
-            _ if a.node > b.node => return self.excess(b, a).map(|[x, y]| [y, x]),
-            _ if a.node == 0 => [0, self.most[b.node as usize]],
-            _ => match self.ranges.get(&(a.node, b.node)) {
-                Some(known) => known,
-                None => {
-                    let level = self.level(a).min(self.level(b));
-                    let [x, y] = [a, b].map(|sum| self.branches(sum.plus(-sum.least), level));
-                    let (p, q) = (self.excess(x[0], y[0])?, self.excess(x[1], y[1])?);
-                    self.ranges.put(
-                        (a.node, b.node),
-                        [p[0].max(q[0]), p[1].max(q[1])],
-                        self.budget,
-                    )?
-                }
-            },
+            _ if a.node < b.node => self.ranges(a.node, b.node)?,
+            _ => self.ranges(b.node, a.node).map(|[under, over]| [over, under])?,
         };
-        let shifted = |excess: i64, by: i64| {
-            if excess == infinite { excess } else { excess.saturating_add(by) }
-        };
+        let shifted =
+            |range, by: i64| if range == u32::MAX { infinite } else { i64::from(range) + by };
         Ok([shifted(over, a.least - b.least), shifted(under, b.least - a.least)])
+    }
+
+    /// The excesses of two nodes. Neither is negative, since each node is 0 somewhere.
+    fn ranges(&mut self, a: u32, b: u32) -> Result<[u32; 2]> {
+        let narrow = |excess: i64| u32::try_from(excess).unwrap_or(u32::MAX);
+        if a == 0 {
+            return Ok([0, narrow(self.most[b as usize])]);
+        }
+        if let Some(known) = self.ranges.get(&(a, b)) {
+            return Ok(known);
+        }
+        let sums = [a, b].map(|node| Sum { least: 0, node });
+        let level = self.level(sums[0]).min(self.level(sums[1]));
+        let [x, y] = sums.map(|sum| self.branches(sum, level));
+        let (p, q) = (self.excess(x[0], y[0])?, self.excess(x[1], y[1])?);
+        self.ranges.put((a, b), [p[0].max(q[0]), p[1].max(q[1])].map(narrow), self.budget)
     }
 
     pub fn min(&mut self, a: Sum, b: Sum) -> Result<Sum> {
