@@ -64,6 +64,16 @@ impl<'a> Layout<'a> {
         self.word(scope, node.next[0]) & !selected | self.word(scope, node.next[1]) & selected
     }
 
+    /// Layouts of up to `words` words each, in turn.
+    pub fn parts(&self, words: usize) -> impl Iterator<Item = Self> {
+        let parts = self.addresses.chunks(words).zip(self.scope.chunks(words));
+        parts.map(|(addresses, scope)| Self {
+            addresses: addresses.into(),
+            scope: scope.into(),
+            ..*self
+        })
+    }
+
     /// The diagram of the classes of each word, with nothing for products that are in none.
     pub fn table(&self, classes: &[Classes], budget: &Budget) -> Result<Table<Option<i64>>> {
         let (builder, leaves) = (Builder::new(budget), Leaves::new());

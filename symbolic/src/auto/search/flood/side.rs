@@ -1,0 +1,178 @@
+//! One of the two floods.
+
+use fwa_model::State;
+
+use crate::auto::graph::{Edge, Graph};
+
+/// What both floods share.
+pub struct Tide<'a> {
+    /// The narrowest class that has been let in. A class is the rank of a width, 0 being the widest.
+    pub class: u32,
+    /// The products whose floods have not met.
+    pub open: u64,
+    /// The products that satisfy `true`, and then each guard.
+    pub enabled: &'a [u64],
+}
+
+/// An edge in the direction of the flood.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Arc {
+    class: u32,
+    target: u32,
+    guard: u32,
+}
+
+/// Ends the arcs of each place.
+const END: Arc = Arc { class: u32::MAX, target: 0, guard: 0 };
+
+#[derive(Clone, Copy, Default)]
+struct Place {
+    reached: u64,
+    /// The products that have come here, and have not yet gone on.
+    waiting: u64,
+    first_arc: u32,
+    is_wet: bool,
+    has_spread: bool,
+}
+
+#[derive(Default)]
+pub struct Side {
+    /// The states, and last the spring.
+    places: Vec<Place>,
+    /// Place by place, and widest first.
+    arcs: Vec<Arc>,
+    /// The places to dry on a restart, besides those of the front.
+    wet: Vec<u32>,
+    /// The first `breadth` are the places at which products wait. It is never full, so a place can
+    /// be added without a branch, which no processor would predict.
+    front: Vec<u32>,
+    breadth: usize,
+    /// Holds every product that waits.
+    moving: u64,
+    /// By class: each place that has spread, with its first arc that was too narrow.
+    dams: Vec<Vec<(u32, u32)>>,
+}
+
+impl Side {
+    /// `classes` has the class of each transition.
+    pub fn new(graph: &Graph, forward: bool, classes: &[u32]) -> Self {
+        let dams = vec![Vec::new(); 1 + classes.iter().max().map_or(0, |&class| class as usize)];
+        let mut side = Self { front: vec![0; 2 * graph.states() + 1], dams, ..Self::default() };
+        for state in (0..graph.states()).map(State::new) {
+            let edges = if forward { graph.outgoing(state) } else { graph.incoming(state) };
+            side.add_place(edges.iter().copied(), classes);
+        }
+        side.add_place([].into_iter(), classes);
+        side
+    }
+
+    fn add_place(&mut self, edges: impl Iterator<Item = Edge>, classes: &[u32]) {
+        let first = self.arcs.len();
+        self.places.push(Place { first_arc: first as u32, ..Place::default() });
+        self.arcs.extend(edges.map(|edge| Arc {
+            class: classes.get(edge.transition as usize).copied().unwrap_or(0),
+            target: edge.state.index() as u32,
+            guard: edge.guard().map_or(0, |guard| guard + 1),
+        }));
+        self.arcs[first..].sort_unstable();
+        self.arcs.push(END);
+    }
+
+    /// Replaces the edges by which the flood starts.
+    pub fn spring_from(&mut self, edges: impl Iterator<Item = Edge>, classes: &[u32]) {
+        self.arcs.truncate(self.places.pop().map_or(0, |spring| spring.first_arc as usize));
+        self.add_place(edges, classes);
+    }
+
+    /// Dries every place, and dams up `products` at the spring.
+    pub fn restart(&mut self, products: u64) {
+        for place in self.wet.drain(..).chain(self.front[..self.breadth].iter().copied()) {
+            let place = &mut self.places[place as usize];
+            *place = Place { first_arc: place.first_arc, ..Place::default() };
+        }
+        (self.breadth, self.moving) = (0, 0);
+        self.dams.iter_mut().for_each(Vec::clear);
+        let spring = self.places.len() - 1;
+        self.places[spring].reached = products;
+        self.dam(spring as u32, self.places[spring].first_arc);
+    }
+
+    pub fn moving(&self) -> u64 {
+        self.moving
+    }
+
+    pub fn breadth(&self) -> usize {
+        self.breadth
+    }
+
+    /// The first class from `class` on that would let either flood go further.
+    pub fn next_class(&self, other: &Self, class: u32) -> Option<u32> {
+        let is_dammed = |class: &usize| self.dams[*class].len() + other.dams[*class].len() > 0;
+        (class as usize..self.dams.len()).find(is_dammed).map(|class| class as u32)
+    }
+
+    /// Lets in the arcs of the tide's class, and returns the work done.
+    pub fn breach(&mut self, other: &Self, tide: &mut Tide) -> usize {
+        let mut work = 0;
+        while let Some((place, arc)) = self.dams[tide.class as usize].pop() {
+            let next = self.send(self.places[place as usize].reached & tide.open, arc, other, tide);
+            self.dam(place, next);
+            work += 1;
+        }
+        work
+    }
+
+    /// Moves the `active` products on by one step, and returns the work done.
+    pub fn spread(&mut self, active: u64, other: &Self, tide: &mut Tide) -> usize {
+        let count = self.breadth;
+        self.moving = 0;
+        for at in 0..count {
+            let place = self.front[at];
+            let here = &mut self.places[place as usize];
+            if !std::mem::replace(&mut here.is_wet, true) {
+                self.wet.push(place);
+            }
+            let products = here.waiting & active & tide.open;
+            here.waiting &= !active & tide.open;
+            self.moving |= here.waiting;
+            self.front[self.breadth] = place;
+            self.breadth += usize::from(here.waiting != 0);
+            if products != 0 {
+                let (first, had_spread) =
+                    (here.first_arc, std::mem::replace(&mut here.has_spread, true));
+                let next = self.send(products, first, other, tide);
+                if !had_spread {
+                    self.dam(place, next);
+                }
+            }
+        }
+        self.front.copy_within(count..self.breadth, 0);
+        self.breadth -= count;
+        count
+    }
+
+    fn dam(&mut self, place: u32, arc: u32) {
+        if let Some(dams) = self.dams.get_mut(self.arcs[arc as usize].class as usize) {
+            dams.push((place, arc));
+        }
+    }
+
+    /// Sends `products` along a place's arcs from `next` on, and returns the first that is too narrow.
+    #[inline(always)]
+    fn send(&mut self, products: u64, mut next: u32, other: &Self, tide: &mut Tide) -> u32 {
+        while let arc = self.arcs[next as usize]
+            && arc.class <= tide.class
+        {
+            let there = &mut self.places[arc.target as usize];
+            let new = products & tide.enabled[arc.guard as usize] & !there.reached;
+            self.front[self.breadth] = arc.target;
+            self.breadth += usize::from((there.waiting == 0) & (new != 0));
+            there.reached |= new;
+            there.waiting |= new;
+            self.moving |= new;
+            tide.open &= !(new & other.places[arc.target as usize].reached);
+            next += 1;
+        }
+        next
+    }
+}
