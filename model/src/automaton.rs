@@ -53,6 +53,7 @@ impl<K> Transition<K> {
     }
 
     /// The place of its guard among [`Automaton::guards`].
+    #[doc(hidden)]
     pub fn guard_index(&self) -> usize {
         self.guard as usize
     }
@@ -255,6 +256,7 @@ impl<K> Automaton<K> {
     }
 
     /// The distinct guards of the transitions.
+    #[doc(hidden)]
     pub fn guards(&self) -> impl ExactSizeIterator<Item = &Guard> + Clone {
         self.guards.iter()
     }

@@ -47,12 +47,14 @@ impl Error {
     }
 
     /// Names the file, unless an inner reader has already named one.
+    #[doc(hidden)]
     pub fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.0.file.get_or_insert_with(|| file.to_string());
         self
     }
 
     /// Names the line, counted from 1, and quotes it, unless the error already has a place.
+    #[doc(hidden)]
     pub fn on_line(mut self, line: usize, text: &str) -> Self {
         if self.0.line.is_none() && self.0.file.is_none() {
             self.0.line = Some(line);

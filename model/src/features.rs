@@ -1,7 +1,12 @@
-//! Features, the constraints between them, and products.
+//! Features, and the constraints between them.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 
 use crate::names::Names;
-use crate::{Guard, Result};
+use crate::product::Origin;
+use crate::{Error, Guard, Product, Result};
 
 /// A feature, numbered from 0 in the order in which its [`FeatureModel`] declares them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,6 +30,8 @@ impl Feature {
 #[derive(Clone, Debug, Default)]
 pub struct FeatureModel {
     names: Names,
+    /// For each feature, a hash of the names up to it.
+    fingerprints: Vec<u64>,
     constraints: Vec<Guard>,
 }
 
@@ -40,7 +47,12 @@ impl FeatureModel {
 
     /// Declares a feature, or returns the one that has this name.
     pub fn declare(&mut self, name: &str) -> Feature {
-        Feature::new(self.names.insert(name))
+        let index = self.names.insert(name);
+        if index == self.fingerprints.len() {
+            let so_far = (self.fingerprints.last(), self.names.name(index));
+            self.fingerprints.push(FxBuildHasher.hash_one(so_far));
+        }
+        Feature::new(index)
     }
 
     /// Adds a constraint over this model's features.
@@ -87,47 +99,30 @@ impl FeatureModel {
 
     /// The product that selects exactly the named features. It need not be valid.
     pub fn product(&self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Product> {
-        names.into_iter().map(|name| self.feature(name.as_ref())).collect()
+        let features = names.into_iter().map(|name| self.feature(name.as_ref()));
+        features.collect::<Result<_>>().map(|product| self.adopt(product))
     }
 
-    /// Whether the product is valid.
-    pub fn admits(&self, product: &Product) -> bool {
-        product.selected().all(|feature| feature.index() < self.names.len())
-            && self.constraints.iter().all(|constraint| constraint.holds(product))
-    }
-}
-
-/// A set of selected features.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Product {
-    /// Ends in `true`, so that equal sets are equal vectors.
-    selected: Vec<bool>,
-}
-
-impl Product {
-    /// Whether the feature is selected.
-    #[inline]
-    pub fn has(&self, feature: Feature) -> bool {
-        self.selected.get(feature.index()) == Some(&true)
-    }
-
-    /// Selects or deselects a feature.
-    pub fn set(&mut self, feature: Feature, selected: bool) {
-        self.selected.resize(self.selected.len().max(feature.index() + 1), false);
-        self.selected[feature.index()] = selected;
-        while self.selected.pop_if(|last| !*last).is_some() {}
-    }
-
-    /// The selected features, in order of declaration.
-    pub fn selected(&self) -> impl Iterator<Item = Feature> {
-        (0..self.selected.len()).map(Feature::new).filter(|&feature| self.has(feature))
-    }
-}
-
-impl FromIterator<Feature> for Product {
-    fn from_iter<I: IntoIterator<Item = Feature>>(features: I) -> Self {
-        let mut product = Self::default();
-        features.into_iter().for_each(|feature| product.set(feature, true));
+    /// Marks a product as one over these features.
+    #[doc(hidden)]
+    pub fn adopt(&self, mut product: Product) -> Product {
+        product.origin = Origin(self.fingerprints.iter().copied().enumerate().next_back());
         product
+    }
+
+    /// Fails if the product was made for other features: its numbers would mean other things here.
+    #[doc(hidden)]
+    pub fn owns(&self, product: &Product) -> Result<()> {
+        let agrees = |(last, fingerprint)| self.fingerprints.get(last) == Some(&fingerprint);
+        if product.origin.0.is_none_or(agrees) && product.end() <= self.names.len() {
+            return Ok(());
+        }
+        Err(Error::input("the product belongs to another feature model"))
+    }
+
+    /// Whether the product is one of this model's, and valid.
+    pub fn admits(&self, product: &Product) -> bool {
+        self.owns(product).is_ok()
+            && self.constraints.iter().all(|constraint| constraint.holds(product))
     }
 }

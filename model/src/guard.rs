@@ -30,6 +30,7 @@ pub enum Guard {
 }
 
 /// A Boolean algebra into which [`Guard::fold`] translates a guard.
+#[doc(hidden)]
 pub trait Logic {
     /// An element of the algebra.
     type Term: Clone;
@@ -184,6 +185,7 @@ impl Guard {
     }
 
     /// Translates the guard into another Boolean algebra.
+    #[doc(hidden)]
     pub fn fold<L: Logic>(&self, logic: &mut L) -> Result<L::Term> {
         let mut terms = Vec::with_capacity(self.operands().len());
         for operand in self.operands() {
@@ -226,6 +228,7 @@ impl Guard {
     }
 
     /// The same formula over other features.
+    #[doc(hidden)]
     pub fn rename(&self, new: &impl Fn(Feature) -> Feature) -> Self {
         let each = |guards: &[Self]| guards.iter().map(|guard| guard.rename(new)).collect();
         match self {

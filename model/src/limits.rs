@@ -99,16 +99,19 @@ impl Limits {
     }
 
     /// The time left, if there is a timeout.
+    #[doc(hidden)]
     pub fn remaining(&self) -> Option<Duration> {
         self.timeout.map(|timeout| timeout.saturating_sub(self.start.elapsed()))
     }
 
     /// Fails if a limit has been reached. A long loop calls this regularly; it reads the clock.
+    #[doc(hidden)]
     pub fn check(&self, phase: &'static str) -> Result<()> {
         self.reserve(phase, 0)
     }
 
     /// Like [`check`](Self::check), before allocating this many more bytes.
+    #[doc(hidden)]
     pub fn reserve(&self, phase: &'static str, bytes: usize) -> Result<()> {
         if self.cancel.0.load(Relaxed) {
             return Err(Error::new(ErrorKind::Cancelled, "cancelled"));

@@ -79,6 +79,7 @@ pub struct Witness {
 #[non_exhaustive]
 pub enum Step {
     /// One transition.
+    #[non_exhaustive]
     Take {
         /// The state that it leaves.
         source: String,
@@ -90,6 +91,7 @@ pub enum Step {
         weight: String,
     },
     /// A loop that pumps.
+    #[non_exhaustive]
     Repeat {
         /// How often it is taken.
         repeat: String,

@@ -53,7 +53,7 @@ impl<'a, K: Weight> Names<'a, K> {
 
     fn step(&self, step: &summary::Step) -> Result<Step, String> {
         match step {
-            summary::Step::Take { source, target, action, weight } => {
+            summary::Step::Take { source, target, action, weight, .. } => {
                 let names = [source, target, action.as_deref().unwrap_or_default()];
                 let parsed = weight.parse::<K>().ok();
                 let weighs = |&&t: &&usize| {
@@ -65,7 +65,7 @@ impl<'a, K: Weight> Names<'a, K> {
                     format!("the product has no transition `{step}` with its action")
                 })
             }
-            summary::Step::Repeat { repeat, steps } => {
+            summary::Step::Repeat { repeat, steps, .. } => {
                 let times = repeat.parse().map_err(|error: fwa_model::Error| error.to_string())?;
                 Ok(Step::Repeat(times, self.steps(steps)?))
             }

@@ -1,7 +1,7 @@
 //! Families too large to list, where diagrams outgrow their first tables and methods race.
 
-use fwa_model::{Automaton, FeatureModel, Number, Problem, Product, Question, Tropical};
-use fwa_reference::Reference;
+use fwa_model::{Automaton, FeatureModel, Fuzzy, Number, Problem, Product, Question, Tropical};
+use fwa_reference::{Reference, Textbook};
 use fwa_symbolic::{Method, Solver};
 
 /// Stages of three states, with guards over features that lie within `spread` of the stage.
@@ -28,7 +28,11 @@ fn stages(features: usize, spread: usize, seed: u64) -> Automaton<Tropical> {
 
 /// The methods agree on each class's value and count, and with the reference on each example and
 /// on random products. Returns the method that `Auto` took.
-fn methods_agree(automaton: &Automaton<Tropical>, problem: Problem, methods: &[Method]) -> Method {
+fn methods_agree<K: Textbook>(
+    automaton: &Automaton<K>,
+    problem: Problem,
+    methods: &[Method],
+) -> Method {
     let (question, features) = (Question::new(problem), automaton.features());
     let (reference, mut rng) = (Reference::new(automaton), fastrand::Rng::with_seed(0));
     let solve = |method| {
@@ -62,4 +66,18 @@ fn features_that_matter_in_one_stretch() {
 fn features_that_matter_everywhere() {
     let methods = [Method::Bits, Method::Search, Method::Relax, Method::Eliminate];
     methods_agree(&stages(12, 12, 2), Problem::Buchi, &methods);
+}
+
+/// So many guards over so many products are translated in parts.
+#[test]
+fn bottlenecks_of_twenty_features() {
+    let mut automaton = Automaton::new(FeatureModel::new((0..20).map(|f| format!("F{f}"))));
+    for (n, guard) in (0..140).map(|n| (n, format!("F{} & !F{}", n % 20, (n + 1 + n / 20) % 20))) {
+        let (source, target) = (format!("s{}", n % 2), format!("s{}", n % 2 + 1));
+        automaton.add(&source, &target, &guard, Fuzzy::from(n % 7)).unwrap();
+    }
+    automaton.require("F2 => F5").unwrap();
+    automaton.add_initial("s0");
+    automaton.add_accepting("s2");
+    methods_agree(&automaton, Problem::Reach, &[Method::Bits]);
 }

@@ -34,13 +34,13 @@ fn gather(steps: &[Step], depth: usize, unbounded: bool, lines: &mut Vec<[String
     let indent = "  ".repeat(depth);
     for step in steps {
         match step {
-            Step::Take { source, target, action, weight } => {
+            Step::Take { source, target, action, weight, .. } => {
                 let states = format!("{indent}{} -> {}", quoted(source), quoted(target));
                 let action = action.as_ref().map(|action| format!("  {}", quoted(action)));
                 let parts = [&states, &action.unwrap_or_default(), weight];
                 lines.push(parts.map(|part| harmless(part).into()));
             }
-            Step::Repeat { repeat, steps } => {
+            Step::Repeat { repeat, steps, .. } => {
                 let times = if repeat == "1" { "once".into() } else { format!("{repeat} times") };
                 let more = if unbounded { " or more" } else { "" };
                 lines.push([format!("{indent}{times}{more}:"), String::new(), String::new()]);
@@ -61,7 +61,7 @@ pub fn line(run: &Witness) -> String {
 
 fn joined(steps: &[Step]) -> String {
     let part = |step: &Step| match step {
-        Step::Take { source, target, action, weight } => {
+        Step::Take { source, target, action, weight, .. } => {
             let action = action.as_ref().map(|action| format!(" {}", quoted(action)));
             format!(
                 "{} -> {}{} : {weight}",
@@ -70,7 +70,7 @@ fn joined(steps: &[Step]) -> String {
                 action.unwrap_or_default()
             )
         }
-        Step::Repeat { repeat, steps } => format!("{repeat} times ({})", joined(steps)),
+        Step::Repeat { repeat, steps, .. } => format!("{repeat} times ({})", joined(steps)),
         _ => String::new(),
     };
     steps.iter().map(part).collect::<Vec<_>>().join("; ")

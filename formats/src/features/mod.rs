@@ -23,6 +23,7 @@ pub fn read_feature_model(path: impl AsRef<Path>) -> Result<FeatureModel> {
 }
 
 /// Like [`read_feature_model`], as if the file `name` held these bytes.
+#[doc(hidden)]
 pub fn parse_feature_model(name: &str, bytes: &[u8]) -> Result<FeatureModel> {
     let mut files = Files::default();
     read(&files.decode(name.as_ref(), bytes.into())?, &mut files)

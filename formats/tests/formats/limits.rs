@@ -108,6 +108,32 @@ fn small_files_do_not_unfold_without_bound() {
 }
 
 #[test]
+fn copies_of_a_long_name_are_bounded() {
+    let name = "n".repeat(1_000_000);
+    limited(convert("m", format!("<ts><start>a</start><state id='{name}'/></ts>")), "an id");
+    let edges = "0 {0} ".repeat(2_000);
+    let hoa = format!(
+        "HOA: v1 Start: 0 Acceptance: 1 Inf(0) --BODY-- State: 0 \"{name}\" {edges} --END--"
+    );
+    limited(convert("m", hoa), "colours");
+}
+
+#[test]
+#[ignore = "slow without optimisation"]
+fn elements_and_rows_are_bounded() {
+    limited(convert("m", format!("<ts>{}</ts>", "<a/>".repeat(5_000_000))), "elements");
+
+    let names: Vec<_> = (0..7_000).map(|n| format!("F{n}")).collect();
+    let folder = folder(&[("w.csv", &format!("guard,weight\n{},1", names.join(",1\n")))]);
+    let model = format!("semiring tropical\nfeatures {}\ninitial a\na -> a", names.join(" "));
+    let options = options(|o| o.weights = Some(folder.path().join("w.csv")));
+    limited(
+        Model::parse("m", model.as_bytes(), &options).and_then(|m| m.build::<Tropical>()),
+        "mentions",
+    );
+}
+
+#[test]
 fn a_table_splits_a_transition_into_many_parts() {
     let names: Vec<_> = (0..300).map(|n| format!("F{n}")).collect();
     let folder = folder(&[("w.csv", &format!("guard,weight\n{},1", names.join(",1\n")))]);

@@ -33,7 +33,14 @@ fn list(family: &Family, most: u32) -> Result<Vec<Product>> {
     let whole = Family::ordered(features, &order, family.settings())?;
     let mut products = Vec::new();
     whole.work("listing products", |budget| {
-        walk(&whole, whole.care().root, 0, &mut Product::default(), &mut products, budget)
+        walk(
+            &whole,
+            whole.care().root,
+            0,
+            &mut features.adopt(Product::default()),
+            &mut products,
+            budget,
+        )
     })?;
     products.sort_unstable();
     Ok(products)

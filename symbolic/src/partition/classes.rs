@@ -59,7 +59,8 @@ impl<V: Element> Partition<V> {
 }
 
 fn examples(table: &Shape, family: &Family) -> Result<Vec<Product>> {
-    family.work("finding examples", |budget| family.examples(table, budget))
+    let examples = family.work("finding examples", |budget| family.examples(table, budget))?;
+    Ok(examples.into_iter().map(|example| family.features().adopt(example)).collect())
 }
 
 fn describe(table: &Shape, family: &Family) -> Result<Vec<Class<()>>> {

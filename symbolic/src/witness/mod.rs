@@ -58,6 +58,7 @@ impl Solver {
     ) -> Result<Vec<Option<Run>>> {
         question.check::<K>()?;
         automaton.validate()?;
+        products.iter().try_for_each(|product| automaton.features().owns(product))?;
         K::pose(automaton, question, Task { question, products, limits: &self.settings.limits })
     }
 

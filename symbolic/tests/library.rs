@@ -1,0 +1,99 @@
+//! What a program that embeds the solver relies on.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::time::Duration;
+
+use fwa_symbolic::{
+    Automaton, Cancel, Class, Diff, Error, ErrorKind, Family, FeatureModel, Limits,
+};
+use fwa_symbolic::{Lint, Method, Partition, Question, Result, Solution, Solver, Tropical, Value};
+
+/// Each feature saves the next power of two, so that no two products have one cost.
+fn doubling(names: &[&str]) -> Automaton<Tropical> {
+    let mut automaton = Automaton::new(FeatureModel::new(names));
+    for (stage, name) in names.iter().enumerate() {
+        let (here, next) = (stage.to_string(), (stage + 1).to_string());
+        automaton.add(&here, &next, "true", Tropical::new(1_i64 << stage).unwrap()).unwrap();
+        automaton.add(&here, &next, name, 0.into()).unwrap();
+    }
+    automaton.add_initial("0");
+    automaton.add_accepting(&names.len().to_string());
+    automaton
+}
+
+/// No machine holds its 2^50 classes.
+fn hopeless(limits: Limits) -> Error {
+    let names: Vec<_> = (0..50).map(|feature| format!("F{feature}")).collect();
+    let automaton = doubling(&names.iter().map(String::as_str).collect::<Vec<_>>());
+    Solver::new().limits(limits).reach(&automaton).unwrap_err()
+}
+
+#[test]
+fn two_families_are_solved_at_once_and_read_elsewhere() -> Result<()> {
+    fn is_shared<T: Send + Sync>() {}
+    is_shared::<(Solution<Value>, Partition<Tropical>, Class<Value>, Family, Diff, Lint, Error)>();
+
+    let solve = |names| std::thread::spawn(move || Solver::new().reach(&doubling(names)));
+    let [small, large] = [solve(&["A"]), solve(&["A", "B"])].map(|job| job.join().unwrap());
+    assert_eq!(small?.values(), [0, 1].map(Tropical::from));
+    assert_eq!(large?.values(), [0, 1, 2, 3].map(Tropical::from));
+    Ok(())
+}
+
+#[test]
+fn mixing_two_families_is_an_error() -> Result<()> {
+    let [ours, theirs] = [doubling(&["A", "B"]), doubling(&["B", "A"])];
+    let [cost, other] = [Solver::new().reach(&ours)?, Solver::new().reach(&theirs)?];
+    assert!(cost.plus(&other).unwrap_err().message().contains("different families"));
+    assert!(cost.equals(&other).is_err() && cost.plus(&cost)?.equals(&cost)?);
+
+    for foreign in [theirs.features().product(["A"])?, other.examples()?.remove(1)] {
+        assert!(cost.at(&foreign).unwrap_err().message().contains("another feature model"));
+        assert!(Solver::new().witness(&ours, &Question::default(), &foreign).is_err());
+    }
+    Ok(())
+}
+
+#[test]
+fn a_product_serves_every_model_that_starts_with_its_features() -> Result<()> {
+    let product = FeatureModel::new(["A", "B"]).product(["A"])?;
+    assert_eq!(Solver::new().reach(&doubling(&["A", "B"]))?.at(&product)?, &2.into());
+    assert_eq!(Solver::new().reach(&doubling(&["A", "B", "C"]))?.at(&product)?, &6.into());
+    Ok(())
+}
+
+#[test]
+fn time_and_memory_run_out() {
+    let late = hopeless(Limits::default().timeout(Duration::from_millis(50)));
+    assert!(late.kind() == ErrorKind::Limit && late.message().contains("time"), "{late}");
+    let large = hopeless(Limits::default().max_memory(32 << 20));
+    assert!(large.kind() == ErrorKind::Limit && large.message().contains("memory"), "{large}");
+}
+
+#[test]
+fn a_run_reports_progress_and_can_be_cancelled() {
+    let (cancel, reports) = (Cancel::default(), Arc::new(AtomicUsize::new(0)));
+    let limits = Limits::default().cancelled_by(&cancel).on_progress(move |_| {
+        if reports.fetch_add(1, SeqCst) == 2 {
+            cancel.cancel();
+        }
+    });
+    assert_eq!(hopeless(limits).kind(), ErrorKind::Cancelled);
+}
+
+#[test]
+fn relaxation_compares_costs_beyond_32_bits() -> Result<()> {
+    let mut automaton = Automaton::new(FeatureModel::new(["A", "B"]));
+    for (via, guard, cost) in [("a", "A", 5_i64 << 32), ("b", "B", 3 << 32)] {
+        automaton.add("start", via, "true", 0.into())?;
+        automaton.add(via, "goal", "true", Tropical::new(cost)?)?;
+        automaton.add(via, "goal", guard, Tropical::new(cost >> 32)?)?;
+    }
+    automaton.add_initial("start");
+    automaton.add_accepting("goal");
+    let cheapest = Solver::new().method(Method::Relax).reach(&automaton)?;
+    assert_eq!(cheapest.statistics().method, Method::Relax);
+    assert_eq!(cheapest.values(), [3.into(), 5.into(), Tropical::new(3_i64 << 32)?]);
+    Ok(())
+}
