@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anstream::{AutoStream, ColorChoice as Detected};
 use clap::{Args, ColorChoice};
 use fwa_formats::Model;
-use fwa_formats::args::{LimitArgs, ModelArgs, duration};
+use fwa_formats::args::{LimitArgs, ModelArgs};
 use fwa_formats::wording::harmless_lines;
 use fwa_model::{Limits, Result};
 use fwa_symbolic::Solver;
@@ -31,9 +31,6 @@ pub struct Common {
     color: ColorChoice,
     #[command(flatten)]
     limits: LimitArgs,
-    /// About how long to try to count the products of a large feature model [default: 4]
-    #[arg(long, value_name = "SECONDS", value_parser = duration, help_heading = "Limits")]
-    count_time: Option<Duration>,
 }
 
 /// What a command has to print, and whether its check passed.
@@ -99,7 +96,7 @@ impl Session {
         let observer = monitor.clone();
         let limits = common.limits.limits().on_progress(move |now| observer.enter(now.phase));
         let solver = Solver::new().limits(limits.clone());
-        let solver = common.count_time.into_iter().fold(solver, Solver::count_time);
+        let solver = common.limits.count_time.into_iter().fold(solver, Solver::count_time);
         Self { monitor, limits, solver, look, output, phases: Vec::new() }
     }
 
@@ -128,7 +125,7 @@ impl Session {
     pub fn explain_count<T>(&self, count: Option<T>) {
         if count.is_none() {
             self.monitor.note(
-                "the products were not counted in the time allowed; values, guards and examples \
+                "the products were not counted within the limits; values, guards and examples \
                  are exact. Allow more with --count-time SECONDS",
             );
         }

@@ -118,6 +118,9 @@ pub struct LimitArgs {
     /// Give up, with exit status 3, beyond this much memory: MiB, or like 500M, 4GiB [default: 3/4 of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     max_memory: Option<u64>,
+    /// About how long to try to count the products of a large feature model [default: 4]
+    #[arg(long, value_name = "SECONDS", value_parser = duration)]
+    pub count_time: Option<Duration>,
 }
 
 impl LimitArgs {

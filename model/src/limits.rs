@@ -79,7 +79,9 @@ impl Limits {
     /// The same limits for a step that may take at most this long from now.
     #[doc(hidden)]
     pub fn within(&self, time: Duration) -> Self {
-        let end = self.start.elapsed().saturating_add(time);
+        let millis = self.start.elapsed().saturating_add(time).as_millis();
+        // Whole milliseconds read better in a message.
+        let end = Duration::from_millis(millis.try_into().unwrap_or(u64::MAX));
         self.clone().timeout(self.timeout.map_or(end, |timeout| timeout.min(end)))
     }
 

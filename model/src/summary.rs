@@ -22,6 +22,63 @@ pub struct Summary {
     /// Which class each product is in, if that was asked for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub diagram: Option<Vec<Decision<String>>>,
+    /// The result from each state, if that was asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub states: Vec<FromState>,
+    /// How each expectation fared.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub expect: Vec<Verdict>,
+}
+
+/// The result if one state were the only initial one.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FromState {
+    /// The state's name.
+    pub state: String,
+    /// As in [`Summary::classes`].
+    pub classes: Vec<Class>,
+    /// As in [`Summary::diagram`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub diagram: Option<Vec<Decision<String>>>,
+}
+
+impl FromState {
+    /// The classes and the diagram of a summary, under the name of the state that it starts in.
+    pub fn new(state: &str, summary: Summary) -> Self {
+        Self { state: state.into(), classes: summary.classes, diagram: summary.diagram }
+    }
+}
+
+/// Whether all products meet a comparison.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// Such as `<= 10`.
+    pub comparison: String,
+    /// Whether all do.
+    pub holds: bool,
+    /// Those that do not.
+    pub failing: Option<Group>,
+}
+
+/// Some products, described as those of a [`Class`] are.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Group {
+    /// As in [`Class::guard`].
+    pub guard: Option<String>,
+    /// As in [`Class::products`].
+    pub products: Option<String>,
+    /// As in [`Class::example`].
+    pub example: Vec<String>,
+}
+
+impl From<&Class> for Group {
+    fn from(class: &Class) -> Self {
+        let Class { guard, products, example, .. } = class;
+        Self { guard: guard.clone(), products: products.clone(), example: example.clone() }
+    }
 }
 
 /// The products that have one value.

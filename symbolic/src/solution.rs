@@ -76,9 +76,9 @@ impl<V: Element + Display> Solution<V> {
         let describe = |class: &Class<V>| {
             let mut text = summary::Class::default();
             text.value = class.value().to_string();
-            text.guard = class.guard().map(|guard| guard.display(features).to_string());
-            text.products = class.products().map(Number::to_string);
-            text.example = class.example().selected().map(|f| features.name(f).into()).collect();
+            let group = class.group(features);
+            (text.guard, text.products, text.example) =
+                (group.guard, group.products, group.example);
             text
         };
         let total =

@@ -12,6 +12,7 @@ use fwa_model::summary::{SCHEMA, Summary};
 use fwa_model::syntax::excerpt;
 use fwa_model::{Error, Limits, Problem, Result, with_semiring};
 use fwa_reference::Textbook;
+use fwa_symbolic::Expectation;
 
 use super::Format;
 
@@ -33,6 +34,15 @@ pub struct Arguments {
     /// How long to try for certainty before falling back on samples [default: 60s]
     #[arg(long, value_name = "TIME", value_parser = duration)]
     proof_time: Option<Duration>,
+    /// Also check the result from each state; a stored result's are always checked
+    #[arg(long)]
+    all_states: bool,
+    /// Exit with status 1 if a checked value fails this, as in '<= 10'; may repeat
+    #[arg(long, value_name = "COMPARISON")]
+    expect: Vec<Expectation>,
+    /// Witnesses and the diagram are always checked, so these options of `fwa solve` change nothing
+    #[arg(long = "witness", visible_alias = "diagram", overrides_with = "_always")]
+    _always: bool,
     /// How to print the verdict
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     format: Format,
@@ -51,7 +61,7 @@ pub fn run(arguments: &Arguments) -> Result<bool> {
     let model = Model::read(&arguments.model, &arguments.options.options())?;
     let report = with_semiring!(model.semiring(), K => check::<K>(&model, arguments, limits))?;
     arguments.format.print(&report)?;
-    Ok(report.mismatch().is_none())
+    Ok(report.mismatch().is_none() && report.unmet.is_empty())
 }
 
 fn check<K: Textbook>(model: &Model, arguments: &Arguments, limits: Limits) -> Result<Report> {
@@ -67,6 +77,9 @@ fn check<K: Textbook>(model: &Model, arguments: &Arguments, limits: Limits) -> R
     plan.proof = arguments.proof;
     plan.proof_time = arguments.proof_time.unwrap_or(plan.proof_time);
     plan.limits = limits;
+    plan.expect = arguments.expect.clone();
+    plan.all_states = arguments.all_states;
+    plan.count_time = arguments.limits.count_time;
     let mut checker = Checker::new();
     let engine = match (&arguments.result, arguments.engine.engine()) {
         (Some(path), _) => {
@@ -88,7 +101,10 @@ fn check<K: Textbook>(model: &Model, arguments: &Arguments, limits: Limits) -> R
 
 fn read_result(path: &Path) -> Result<Summary> {
     let refuse = |cause: String| Error::input(cause).in_file(path.display());
-    let file = File::open(path).map_err(|error| refuse(error.to_string()))?;
+    let file: Box<dyn Read> = match path == Path::new("-") {
+        true => Box::new(io::stdin()),
+        false => Box::new(File::open(path).map_err(|error| refuse(error.to_string()))?),
+    };
     let mut bytes = Vec::new();
     file.take(LARGEST_RESULT + 1).read_to_end(&mut bytes).map_err(|e| refuse(e.to_string()))?;
     if bytes.len() as u64 > LARGEST_RESULT {

@@ -11,6 +11,7 @@ mod proof;
 mod prover;
 mod report;
 mod sample;
+mod sections;
 mod solved;
 mod subject;
 mod tables;
@@ -20,8 +21,9 @@ use std::time::Duration;
 
 use fwa_model::summary::{SCHEMA, Summary};
 use fwa_model::syntax::excerpt;
-use fwa_model::{Automaton, Error, FeatureModel, Limits, Question, Result};
+use fwa_model::{Automaton, Error, FeatureModel, Limits, Question, Result, Value};
 use fwa_reference::Textbook;
+use fwa_symbolic::Expectation;
 
 use case::Case;
 use claim::Claim;
@@ -32,6 +34,8 @@ use subject::Asked;
 
 /// Products are listed while their number, times the size of the model, stays below this.
 const ENUMERATION_EFFORT: f64 = 2e7;
+/// No proof is quicker than so few products, however large the model.
+const ALWAYS_ENUMERATED: f64 = 256.0;
 /// Sampling ends after this long, even if it has tries left.
 const SAMPLING_TIME: Duration = Duration::from_secs(30);
 
@@ -47,6 +51,12 @@ pub struct Plan {
     pub proof_time: Duration,
     /// When to give up altogether.
     pub limits: Limits,
+    /// Comparisons to hold the checked values to.
+    pub expect: Vec<Expectation>,
+    /// Whether [`Checker::solve_and_check`] takes in the result from each state.
+    pub all_states: bool,
+    /// Its time for counting products, if not the solver's default.
+    pub count_time: Option<Duration>,
 }
 
 impl Default for Plan {
@@ -56,6 +66,9 @@ impl Default for Plan {
             proof: None,
             proof_time: Duration::from_secs(60),
             limits: Limits::default(),
+            expect: Vec::new(),
+            all_states: false,
+            count_time: None,
         }
     }
 }
@@ -97,7 +110,8 @@ impl Checker {
         )
     }
 
-    /// Audits a result, and checks its values, their order, its witnesses and its counts.
+    /// Audits a result, and checks its values, their order, its witnesses and its counts; also its
+    /// results from each state and its verdicts on expectations, if it has those.
     ///
     /// A wrong result is no error, but a [`Report`] with a mismatch. It is an error if the result
     /// cannot be read as one of this question, or a limit stops a method that the plan insists on.
@@ -121,6 +135,36 @@ impl Checker {
                 )));
             }
         }
+        let (mut report, values) = self.check_classes(automaton, question, summary, plan)?;
+        if report.mismatch().is_some() {
+            return Ok(report);
+        }
+        for verdict in &summary.expect {
+            let found =
+                self.check_verdict(automaton.features(), question, (summary, &values), verdict)?;
+            if found.is_some() {
+                return Ok(report.conclude(found));
+            }
+        }
+        for expectation in &plan.expect {
+            if sections::meeting(expectation, &values, question)?.contains(&false) {
+                report.unmet.push(expectation.to_string());
+            }
+        }
+        if summary.states.is_empty() {
+            return Ok(report);
+        }
+        self.check_states(automaton, question, summary, plan, report)
+    }
+
+    /// Also returns the classes' values, if they are right.
+    fn check_classes<K: Textbook>(
+        &mut self,
+        automaton: &Automaton<K>,
+        question: &Question,
+        summary: &Summary,
+        plan: &Plan,
+    ) -> Result<(Report, Vec<Value>)> {
         let claim = Claim::read(automaton.features(), summary)?;
         let prover = Prover::new(&self.z3, claim.model)?;
         if summary.classes.is_empty() && prover.assuming(&[], &plan.limits)?.is_none() {
@@ -129,22 +173,29 @@ impl Checker {
         let subject = Asked::new(automaton, question, &plan.limits);
         let case = Case::new(&subject, &claim);
         let size = automaton.transitions().len() + claim.model.constraints().len() + 16;
-        let few = size as f64 * (case.features.len() as f64).exp2() <= ENUMERATION_EFFORT;
+        let choices = (case.features.len() as f64).exp2();
+        let few = choices <= ALWAYS_ENUMERATED || size as f64 * choices <= ENUMERATION_EFFORT;
         let method = plan.method().unwrap_or(if few { Method::Enumerated } else { Method::Proved });
         let mut report = Report::new(method, summary.classes.len());
-        let mismatch = finding(run(&case, &prover, plan, &mut report))?;
-        Ok(report.conclude(mismatch))
+        let mut values = Vec::new();
+        let mismatch = finding(run(&case, &prover, plan, &mut report).map(|found| values = found))?;
+        Ok((report.conclude(mismatch), values))
     }
 }
 
-fn run(case: &Case, prover: &Prover, plan: &Plan, report: &mut Report) -> Checked {
+fn run(case: &Case, prover: &Prover, plan: &Plan, report: &mut Report) -> Checked<Vec<Value>> {
     let claim = case.claim;
     claim.audit_classes()?;
     let values = case.test_examples()?;
     report.witnesses = case.replay_witnesses(&values)?;
 
     if let Err(error) = unless_limited(make_certain(case, prover, plan, report))? {
-        let cause = format!("{error}; --proof-time allows more time");
+        let options = if plan.limits.remaining().is_some() {
+            "--proof-time and --timeout allow"
+        } else {
+            "--proof-time allows"
+        };
+        let cause = format!("{error}; {options} more time");
         if plan.method().is_some_and(|method| method != Method::Sampled) {
             return Err(Error::limit(cause).into());
         }
@@ -163,7 +214,7 @@ fn run(case: &Case, prover: &Prover, plan: &Plan, report: &mut Report) -> Checke
         let note = |error| format!("The counts were added up, but not made anew: {error}.");
         report.notes.extend(counted.err().map(note));
     }
-    Ok(())
+    Ok(values)
 }
 
 fn make_certain(case: &Case, prover: &Prover, plan: &Plan, report: &mut Report) -> Checked {

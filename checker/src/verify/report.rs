@@ -55,6 +55,8 @@ pub struct Report {
     pub counted: bool,
     /// The number of its witnesses that were replayed.
     pub witnesses: usize,
+    /// The comparisons of [`Plan::expect`](super::Plan::expect) that some product fails.
+    pub unmet: Vec<String>,
     /// What else was checked, and what could not be.
     pub notes: Vec<String>,
 }
@@ -74,6 +76,7 @@ impl Report {
             classes,
             counted: false,
             witnesses: 0,
+            unmet: Vec::new(),
             notes: Vec::new(),
         }
     }
@@ -120,7 +123,8 @@ impl fmt::Display for Report {
             }
             writeln!(f)?;
         }
-        self.notes.iter().try_for_each(|note| writeln!(f, "  {note}"))
+        self.notes.iter().try_for_each(|note| writeln!(f, "  {note}"))?;
+        self.unmet.iter().try_for_each(|unmet| writeln!(f, "FAILED: not {unmet} for every product"))
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use fwa_model::summary::Summary;
-use fwa_model::{Automaton, ErrorKind, Limits, Question, Result};
+use fwa_model::summary::{FromState, Summary};
+use fwa_model::{Automaton, ErrorKind, Limits, Question, Result, Value};
 use fwa_reference::Textbook;
-use fwa_symbolic::{Method as Engine, Solver};
+use fwa_symbolic::{Method as Engine, Solution, Solver};
 
 use super::{Checker, Plan, Report};
 
@@ -25,7 +25,7 @@ impl Checker {
         engine: Engine,
         plan: &Plan,
     ) -> Result<Report> {
-        let summary = solve(automaton, question, engine, &plan.limits)?;
+        let summary = solve(automaton, question, engine, plan, &plan.limits)?;
         let mut explained = summary.clone();
         let solver = Solver::new().limits(plan.limits.within(WITNESS_TIME));
         let unexplained = match solver.add_witnesses(automaton, question, &mut explained) {
@@ -39,7 +39,7 @@ impl Checker {
         }
         let paper = (automaton.states().len() <= PAPER_STATES).then(|| {
             let limits = plan.limits.within(PAPER_TIME);
-            match solve(automaton, question, Engine::Paper, &limits)? {
+            match solve(automaton, question, Engine::Paper, plan, &limits)? {
                 same if same == summary => Ok(report.clone()),
                 other => {
                     let plan = Plan { proof_time: PAPER_TIME, ..plan.clone() };
@@ -57,7 +57,7 @@ impl Checker {
                 "The result of --engine paper passes too."
             }
             Some(Err(error)) if error.kind() != ErrorKind::Limit => return Err(error),
-            _ => "The model is too large to check --engine paper as well.",
+            _ => "It would take too long to check --engine paper as well.",
         };
         report.notes.push(note.into());
         Ok(report)
@@ -68,10 +68,22 @@ fn solve<K: Textbook>(
     automaton: &Automaton<K>,
     question: &Question,
     engine: Engine,
+    plan: &Plan,
     limits: &Limits,
 ) -> Result<Summary> {
-    let solution =
-        Solver::new().limits(limits.clone()).method(engine).answer(automaton, question)?;
+    let solver = Solver::new().limits(limits.clone()).method(engine);
+    let solver = plan.count_time.into_iter().fold(solver, Solver::count_time);
+    let mut summary = with_diagram(&solver.answer(automaton, question)?)?;
+    if plan.all_states {
+        for (state, from) in automaton.states().zip(solver.answer_each_state(automaton, question)?)
+        {
+            summary.states.push(FromState::new(automaton.name(state), with_diagram(&from)?));
+        }
+    }
+    Ok(summary)
+}
+
+fn with_diagram(solution: &Solution<Value>) -> Result<Summary> {
     let mut summary = solution.summary()?;
     summary.diagram = Some(solution.diagram());
     Ok(summary)

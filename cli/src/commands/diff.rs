@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use fwa_formats::wording::Sheet;
-use fwa_model::summary::SCHEMA;
-use fwa_model::{Error, FeatureModel, Number, Result};
+use fwa_model::summary::{Group, SCHEMA};
+use fwa_model::{Error, ErrorKind, FeatureModel, Number, Result};
 use fwa_symbolic::{Change, Class, Diff, Exclusive, Trend};
 use serde::Serialize;
 
 use super::query::{self, Query};
 use super::{Format, Formatting, json};
 use crate::session::{Common, Outcome, Session};
-use crate::show::{Align, BAD, BOLD, GOOD, Group, Look, PLAIN, Table};
+use crate::show::{Align, BAD, BOLD, GOOD, Look, PLAIN, Table, cells};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -69,16 +69,23 @@ pub fn run(asked: &Arguments, session: &mut Session) -> Result<Outcome> {
     if [&asked.old, &asked.new].iter().all(|path| *path == Path::new("-")) {
         return Err(Error::input("only one of the models can be standard input"));
     }
-    let (old, new) =
-        (asked.query.load(&asked.old, session)?, asked.query.load(&asked.new, session)?);
+    let options = asked.query.model.options();
+    if options.weights.iter().chain(&options.feature_models).any(|path| path == Path::new("-")) {
+        return Err(Error::input("both models read this file, so it cannot be standard input"));
+    }
+    let old = asked.query.load(&asked.old, session).map_err(naming(&asked.old))?;
+    let new = asked.query.load(&asked.new, session).map_err(naming(&asked.new))?;
     if old.semiring() != new.semiring() {
         let (old, new) = (old.semiring(), new.semiring());
         return Err(Error::input(format!("{old} values cannot be compared with {new} ones")));
     }
-    let (before, after) =
-        (asked.query.answer(&*old, session)?, asked.query.answer(&*new, session)?);
+    let before = asked.query.answer(&*old, session).map_err(naming(&asked.old))?;
+    let after = asked.query.answer(&*new, session).map_err(naming(&asked.new))?;
     session.enter("comparing the models");
     let diff = Diff::between(&before, &after)?;
+    if diff.kept.is_none() {
+        session.monitor.warn("no product is valid in both models, so no value was compared; a feature that is in every product must be declared and required in both");
+    }
     let classes = diff.kept.as_ref().map_or(Ok(Vec::new()), |kept| kept.classes())?;
     let total = classes.iter().try_fold(Number::ZERO, |sum, class| Some(&sum + class.products()?));
     session.explain_count(total.as_ref());
@@ -92,7 +99,7 @@ pub fn run(asked: &Arguments, session: &mut Session) -> Result<Outcome> {
         worse: diff.is_regression(),
         products: total.as_ref().map(Number::to_string),
         changes: classes.iter().filter_map(|class| row(class, &diff.features)).collect(),
-        unchanged: unchanged.map(|class| Group::new(class, &diff.features)),
+        unchanged: unchanged.map(|class| class.group(&diff.features)),
         added: one_sided(&diff.added)?,
         removed: one_sided(&diff.removed)?,
     };
@@ -111,6 +118,16 @@ pub fn run(asked: &Arguments, session: &mut Session) -> Result<Outcome> {
     Ok(Outcome { passed: !document.worse, ..outcome })
 }
 
+/// Says which of the two models a bad input is about, unless it names a line.
+fn naming(model: &Path) -> impl Fn(Error) -> Error {
+    move |error| {
+        let (model, text) = (model.display().to_string(), error.to_string());
+        let is_vague =
+            error.kind() == ErrorKind::Input && error.line().is_none() && !text.starts_with(&model);
+        if is_vague { Error::input(text).in_file(model) } else { error }
+    }
+}
+
 fn row(class: &Class<Option<Change>>, features: &FeatureModel) -> Option<Row> {
     let change = class.value().as_ref()?;
     Some(Row {
@@ -122,13 +139,13 @@ fn row(class: &Class<Option<Change>>, features: &FeatureModel) -> Option<Row> {
         old: change.old.to_string(),
         new: change.new.to_string(),
         by: change.difference().map(|amount| amount.to_string()),
-        products: Group::new(class, features),
+        products: class.group(features),
     })
 }
 
 fn one_sided(side: &Exclusive, features: &FeatureModel) -> Result<OneSided> {
     let values = side.values.values();
-    let mut products = Group::new(&side.values.map(|_| true)?.classes()?[0], features);
+    let mut products = side.values.map(|_| true)?.classes()?[0].group(features);
     products.guard = side.guard.as_ref().map(|guard| guard.display(features).to_string());
     Ok(OneSided {
         best: values[0].to_string(),
@@ -147,7 +164,7 @@ impl OneSided {
 fn csv(diff: &Document) -> String {
     let mut sheet = Sheet::new(&["change", "old", "new", "by", "products", "guard", "example"]);
     let mut add = |[change, old, new, by]: [&str; 4], group: &Group| {
-        let [products, guard, example] = group.cells();
+        let [products, guard, example] = cells(group);
         sheet.row(&[change, old, new, by, &products, &guard, &example]);
     };
     for row in &diff.changes {
@@ -183,8 +200,11 @@ fn text(diff: &Document, look: Look) -> String {
     if let Some(same) = diff.unchanged.as_ref().filter(|_| !diff.changes.is_empty()) {
         table.products(["same", "", "", ""].map(|cell| (PLAIN, cell.into())).into(), same);
     }
-    let mut text =
-        if diff.changes.is_empty() { "No value changed.\n".into() } else { table.finish() };
+    let mut text = match (&diff.changes[..], &diff.unchanged) {
+        ([], Some(_)) => "No value changed.\n".into(),
+        ([], None) => "Nothing was compared.\n".into(),
+        _ => table.finish(),
+    };
     for (label, side) in [("Added", &diff.added), ("Removed", &diff.removed)] {
         if let Some(side) = side {
             let values = side.range(|value| look.value(value));

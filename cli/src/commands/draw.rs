@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use fwa_formats::Drawing;
-use fwa_model::syntax::excerpt;
+use fwa_model::syntax::{Scanner, excerpt};
 use fwa_model::{Error, FeatureModel, Product, Result};
 
 use super::MODEL_HELP;
@@ -73,7 +73,10 @@ fn valid_product(lists: &[String], features: &FeatureModel) -> Result<Product> {
             None => whole.split(between).filter(|part| !part.is_empty()).map(Into::into).collect(),
         }
     };
-    let names = lists.iter().flat_map(|list| parts(list, ',')).flat_map(|item| parts(&item, ' '));
+    let split = |list: &String| parts(list, ',').into_iter().flat_map(|item| parts(&item, ' '));
+    let names = lists
+        .iter()
+        .flat_map(|list| as_printed(list, features).unwrap_or_else(|| split(list).collect()));
     let product = features.product(names).map_err(|error| error.in_file("--product"))?;
     match features.constraints().iter().find(|constraint| !constraint.holds(&product)) {
         None => Ok(product),
@@ -82,4 +85,17 @@ fn valid_product(lists: &[String], features: &FeatureModel) -> Result<Product> {
             Err(Error::input(format!("the product is not valid: it breaks `{broken}`")))
         }
     }
+}
+
+/// The names of a list like `{Lift, "Fast Charge"}`, with or without its braces.
+fn as_printed(list: &str, features: &FeatureModel) -> Option<Vec<String>> {
+    let (mut scanner, mut names) = (Scanner::new(list), Vec::new());
+    let braced = scanner.symbol("{");
+    while scanner.rest().trim_end() != if braced { "}" } else { "" } {
+        names.push(scanner.name("a feature").ok()?.into_owned());
+        scanner.symbol(",");
+    }
+    let is_known = features.find(list.trim()).is_none()
+        && names.iter().all(|name| features.find(name).is_some());
+    (braced || is_known).then_some(names)
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use fwa_formats::args::ModelArgs;
 use fwa_formats::wording::{Sheet, harmless, plural};
-use fwa_model::summary::SCHEMA;
+use fwa_model::summary::{Group, SCHEMA};
 use fwa_model::syntax::quoted;
 use fwa_model::{Automaton, Guard, Number, Result};
 use fwa_symbolic::{Defect, Finding};
@@ -12,7 +12,7 @@ use serde::Serialize;
 
 use super::{Format, Formatting, MODEL_HELP, json};
 use crate::session::{Common, Outcome, Session};
-use crate::show::{Align, BOLD, Group, Look, PLAIN, Table};
+use crate::show::{Align, BOLD, Look, PLAIN, Table, cells};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -110,7 +110,7 @@ fn row(finding: &Finding, automaton: &Automaton<String>) -> Option<Row> {
         HoldsOnArrival(_) => ("holds-on-arrival", "Guards that hold for all products that arrive"),
         _ => return None,
     };
-    let products = Group::new(&finding.products, automaton.features());
+    let products = finding.products.group(automaton.features());
     let mut row =
         Row { kind, heading, place: String::new(), state: None, transition: None, products };
     if let Unreachable(state) | Deadlock(state) = finding.defect {
@@ -136,7 +136,7 @@ fn row(finding: &Finding, automaton: &Automaton<String>) -> Option<Row> {
 fn csv(rows: &[Row]) -> String {
     let mut sheet = Sheet::new(&["kind", "where", "products", "guard", "example"]);
     for row in rows {
-        let [products, guard, example] = row.products.cells();
+        let [products, guard, example] = cells(&row.products);
         sheet.row(&[row.kind, &row.place, &products, &guard, &example]);
     }
     sheet.finish()
@@ -159,6 +159,7 @@ fn text(lint: &Document, look: Look) -> String {
     for rows in lint.findings.chunk_by(|a, b| a.kind == b.kind) {
         let what = if rows[0].state.is_some() { "state" } else { "transition" };
         let mut table = Table::of_products(look, &[(what, Align::Left)], lint.products.as_deref());
+        table.rename_last("which products");
         rows.iter().for_each(|r| table.products(vec![(PLAIN, r.place.clone())], &r.products));
         let heading = format!("{} ({})", rows[0].heading, rows.len());
         text += &format!("\n{}\n{}", look.paint(BOLD, &heading), table.finish());

@@ -6,12 +6,11 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use fwa_formats::args::{EngineArgs, EngineName, ModelArgs, QuestionArgs};
 use fwa_formats::wording::plural;
-use fwa_model::syntax::quoted;
+use fwa_model::syntax::{excerpt, quoted};
 use fwa_model::{Error, InitialEnergy, Problem, Question, Result};
 use fwa_symbolic::Method;
 
 use crate::session::Session;
-use crate::show::Group;
 use crate::subject::{Answer, Engine, Subject};
 
 const MOST_OUTFLOW_WARNINGS: usize = 10;
@@ -78,7 +77,15 @@ impl Query {
 
     pub fn answer(&self, subject: &dyn Subject, session: &mut Session) -> Result<Answer> {
         session.enter("solving");
-        let answer = subject.answer(&self.engine(session)?, &self.question())?;
+        let answer = subject.answer(&self.engine(session)?, &self.question()).map_err(|error| {
+            let is_narrowed = error.message().ends_with("no valid product")
+                && !self.model.options().only.is_empty();
+            if is_narrowed {
+                Error::input(format!("{error} that satisfies --where"))
+            } else {
+                error
+            }
+        })?;
         let used = answer.statistics().method;
         if let Some(forced) = self.method.filter(|&forced| forced != used && forced != Method::Auto)
         {
@@ -102,7 +109,9 @@ impl Query {
             question.capacity.as_ref().map(|capacity| format!("capacity {capacity}")),
             start,
         ];
-        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+        let only =
+            self.model.options().only.into_iter().map(|guard| format!("where {}", excerpt(&guard)));
+        parts.into_iter().flatten().chain(only).collect::<Vec<_>>().join(", ")
     }
 }
 
@@ -119,7 +128,7 @@ fn warn_of_outflows(subject: &dyn Subject, session: &Session) -> Result<()> {
         let class = outflow.exceeds.as_ref().map(|exceeds| exceeds.select(|&exceeds| exceeds));
         let fault = match class.transpose()?.flatten() {
             Some(class) => {
-                let products = Group::new(&class, subject.features());
+                let products = class.group(subject.features());
                 format!("add up to more than {most} for {}", session.look.phrase(&products))
             }
             None => format!("may add up to more than {most} for some products"),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use fwa_formats::Report;
-use fwa_model::Result;
+use fwa_model::{ErrorKind, Result};
 
 use super::query::{self, Query};
 use super::{MODEL_HELP, features};
@@ -60,7 +60,12 @@ pub fn run(asked: &Arguments, session: &mut Session) -> Result<Outcome> {
     if report.draws_automaton() {
         session.enter("finding witnesses");
         let examples: Vec<_> = classes.iter().map(|class| class.example().clone()).collect();
-        report.mark(subject.witnesses(&session.solver, &asked.query.question(), &examples)?);
+        match subject.witnesses(&session.solver, &asked.query.question(), &examples) {
+            Err(error) if error.kind() == ErrorKind::Limit => {
+                session.monitor.note(format!("no runs are marked: {error}"))
+            }
+            runs => report.mark(runs?),
+        }
     }
     session.enter("printing");
     Ok(Outcome::data(report.to_string()))

@@ -5,10 +5,8 @@ pub mod witness;
 
 use anstyle::{AnsiColor, Color, Style};
 use fwa_formats::wording::{harmless, short_count, short_value};
+use fwa_model::summary::Group;
 use fwa_model::syntax::{excerpt, quoted};
-use fwa_model::{FeatureModel, Number, summary};
-use fwa_symbolic::Class;
-use serde::Serialize;
 pub use table::{Align, Table};
 
 pub const PLAIN: Style = Style::new();
@@ -19,37 +17,12 @@ pub const BAD: Style = Style::new().fg_color(Some(Color::Ansi(AnsiColor::Red))).
 
 pub const MOST_FEATURES_SHOWN: usize = 24;
 
-/// Some products, as every command's JSON describes them.
-#[derive(Serialize)]
-pub struct Group {
-    pub guard: Option<String>,
-    pub products: Option<String>,
-    pub example: Vec<String>,
-}
-
-impl Group {
-    pub fn new<V>(class: &Class<V>, features: &FeatureModel) -> Self {
-        Self {
-            guard: class.guard().map(|guard| guard.display(features).to_string()),
-            products: class.products().map(Number::to_string),
-            example: class.example().selected().map(|f| features.name(f).into()).collect(),
-        }
-    }
-
-    /// The count, the guard and the example, for CSV.
-    pub fn cells(&self) -> [String; 3] {
-        let example: Vec<_> = self.example.iter().map(|name| quoted(name)).collect();
-        let [products, guard] =
-            [&self.products, &self.guard].map(|cell| cell.clone().unwrap_or_default());
-        [products, guard, example.join(" ")]
-    }
-}
-
-impl From<&summary::Class> for Group {
-    fn from(class: &summary::Class) -> Self {
-        let summary::Class { guard, products, example, .. } = class;
-        Self { guard: guard.clone(), products: products.clone(), example: example.clone() }
-    }
+/// The count, the guard and the example, for CSV.
+pub fn cells(group: &Group) -> [String; 3] {
+    let example: Vec<_> = group.example.iter().map(|name| quoted(name)).collect();
+    let [products, guard] =
+        [&group.products, &group.guard].map(|cell| cell.clone().unwrap_or_default());
+    [products, guard, example.join(" ")]
 }
 
 /// How text should look.
@@ -73,7 +46,7 @@ impl Look {
     /// A title, perhaps a note, and an empty line.
     pub fn heading(self, title: &str, note: Option<String>) -> String {
         let note = note.map(|note| note + "\n").unwrap_or_default();
-        format!("{}\n{note}\n", self.paint(BOLD, title))
+        format!("{}\n{note}\n", self.paint(BOLD, &harmless(title)))
     }
 
     /// Lines that go on from column `indent`, and end in a line break.

@@ -2,9 +2,10 @@
 
 use anstyle::Style;
 use fwa_formats::wording::{harmless, share};
+use fwa_model::summary::Group;
 use unicode_width::UnicodeWidthStr;
 
-use super::{DIM, Group, Look, PLAIN};
+use super::{DIM, Look, PLAIN};
 
 const GAP: &str = "  ";
 /// The last column gets the room that is left; the others at most this.
@@ -41,6 +42,10 @@ impl<'a> Table<'a> {
         let counts = [("products", Align::Right), ("share", Align::Right)];
         let counts = if total.is_some() { &counts[..] } else { &[] };
         Self { total, ..Self::new(look, &[columns, counts, &[("guard", Align::Left)]].concat()) }
+    }
+
+    pub fn rename_last(&mut self, column: &str) {
+        self.rows[0].last_mut().into_iter().for_each(|cell| cell.1 = column.into());
     }
 
     pub fn row(&mut self, cells: Vec<Cell>) {

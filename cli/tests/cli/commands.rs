@@ -135,3 +135,71 @@ fn graphviz_shows_names_as_they_are() {
     assert!(ran.out.contains(r"GET /a?b=1&amp;amp;c=&quot;\N&quot;"), "{}", ran.out);
     assert!(ran.out.contains("&lt;img src=x&gt;"));
 }
+
+#[test]
+fn a_diff_says_when_it_compared_nothing_and_which_model_is_at_fault() {
+    let folder = tempfile::tempdir().unwrap();
+    let old = folder.path().join("old.fwa");
+    std::fs::write(&old, one_step("tropical", "1")).unwrap();
+    let (new, line) = (
+        one_step("tropical", "9") + "features Core\nrequire Core\n",
+        format!("diff {} -", arg(old)),
+    );
+    let ran = fwa_on(&new, &line);
+    ran.fails(0, "no value was compared");
+    assert!(ran.out.contains("Nothing was compared."), "{ran:?}");
+    fwa_on(&new, &format!("{line} --where Core")).fails(2, "old.fwa: --where: unknown feature");
+    fwa("diff examples/robot.fwa examples/robot.fwa --weights -").fails(2, "standard input");
+}
+
+#[test]
+fn a_narrowed_family_says_so() {
+    for command in ["solve", "report"] {
+        assert!(
+            fwa(&format!("{command} examples/robot.fwa --where Lift"))
+                .out
+                .contains("reach, where Lift")
+        );
+    }
+    fwa("solve examples/robot.fwa --where 'Wheels & Tracks'").fails(2, "satisfies --where");
+}
+
+#[test]
+fn what_could_be_misread_is_explained() {
+    fwa_on(&one_step("energy", "-3"), "solve - --expect '<= 5'").fails(0, "initial energy");
+    fwa_on(&one_step("energy", "-3"), "solve - --initial-energy 1 --expect '<= 5'")
+        .fails(0, "'!= none'");
+    let close = one_step("tropical", "0.1234567890123456789012")
+        + "features A\na -> b if A : 0.1234567890123456789011\n";
+    assert!(fwa_on(&close, "solve -").out.contains("differ only beyond these digits"));
+    let named = one_step("tropical", "1") + "features value\n";
+    assert!(fwa_on(&named, "solve - --per-product").out.starts_with("value,value_\n"));
+}
+
+#[test]
+fn a_product_is_drawn_as_it_is_printed() {
+    let model =
+        one_step("tropical", "9") + "features A \"B, C\"\na -> b both if A & \"B, C\" : 1\n";
+    assert!(fwa_on(&model, r#"draw - --product '{A, "B, C"}'"#).out.contains("both"));
+    assert!(!fwa_on(&model, "draw - --product {}").out.contains("both"));
+}
+
+#[test]
+fn a_witness_that_is_too_long_does_not_cost_the_report() {
+    let model = one_step("energy", "-1e999") + "a -> a : 2*x\n";
+    fwa_on(&model, "solve - --initial-energy 1 --witness").fails(3, "2000 rounds");
+    fwa_on(&model, "report - --initial-energy 1").fails(0, "no runs are marked");
+}
+
+#[test]
+fn the_chart_shows_gaps_between_values() {
+    let model =
+        crate::run::counter(4) + "features Far\ns4 -> end if Far : 104\ns4 -> end if !Far : 0\n";
+    let page = fwa_on(&model, "report - --accepting end").out;
+    assert_eq!(page.matches("<div></div>").count(), 104 - 16);
+    assert!(
+        page.contains(
+            "<span>0</span><span>29</span><span>59</span><span>89</span><span>119</span>"
+        )
+    );
+}

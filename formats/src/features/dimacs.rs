@@ -143,16 +143,21 @@ fn mapped(map: &Source) -> Result<Vec<Name<'_>>> {
     names.collect()
 }
 
-/// A number from `end` on names a variable only if it comes next in turn; else it starts a remark.
+/// A number from `end` on names a variable only if it comes next in turn, and has spaces only if
+/// other names do; else it starts a remark.
 fn by_variable<'a>(
     source: &Source,
     mut all: Vec<Name<'a>>,
     mut end: usize,
 ) -> Result<BTreeMap<usize, Name<'a>>> {
     all.sort_by_key(|name| name.variable);
-    let mut names = BTreeMap::new();
+    let (mut names, mut spaced) = (BTreeMap::new(), false);
     for name in all {
-        if name.variable > end.min(MAX_VARIABLES) || name.variable == end && names.is_empty() {
+        let is_prose = name.text.contains(' ') && !spaced;
+        spaced |= name.text.contains(' ');
+        if name.variable > end.min(MAX_VARIABLES)
+            || name.variable == end && (names.is_empty() || is_prose)
+        {
             break;
         }
         end = end.max(name.variable + 1);

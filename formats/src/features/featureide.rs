@@ -28,9 +28,15 @@ pub fn read(root: Element) -> Result<FeatureModel> {
         };
         let first = waiting.len();
         for child in parts(element) {
-            let is_mandatory = child
+            let is_mandatory = match child
                 .attribute("mandatory")
-                .is_some_and(|value| value.eq_ignore_ascii_case("true"));
+                .map(|value| value.trim().to_lowercase())
+                .as_deref()
+            {
+                Some("true" | "1") => true,
+                Some("false" | "0") | None => false,
+                _ => return Err(child.error("`mandatory` must be `true` or `false`")),
+            };
             waiting.push((child, Some(if is_mandatory { mandatory } else { other })));
         }
         waiting[first..].reverse();

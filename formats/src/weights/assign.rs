@@ -34,6 +34,8 @@ pub struct Assignment<'a, K> {
     groups: FxHashMap<[&'a str; 3], Group>,
     /// Which cells the rows fill, so that a transition is looked up under those keys alone.
     shapes: Vec<[bool; 3]>,
+    /// For each row: whether some transition that it matches has no later row without a guard.
+    heard: Vec<bool>,
     products: Products<'a>,
     mentions: usize,
 }
@@ -63,6 +65,7 @@ impl<'a, K: Weight> Assignment<'a, K> {
         Ok(Self {
             table,
             draft,
+            heard: vec![false; weights.len()],
             weights,
             groups,
             shapes,
@@ -127,6 +130,12 @@ impl<'a, K: Weight> Assignment<'a, K> {
         rows.sort_unstable_by_key(|(index, _)| Reverse(*index));
         // A transition without an action has one key under two shapes.
         rows.dedup_by_key(|(index, _)| *index);
+        rows.truncate(
+            rows.iter()
+                .position(|(_, row)| row.guard == Guard::TRUE)
+                .map_or(rows.len(), |last| last + 1),
+        );
+        rows.iter().for_each(|&(index, _)| self.heard[index] = true);
         rows
     }
 
@@ -151,7 +160,7 @@ impl<'a, K: Weight> Assignment<'a, K> {
         Ok(())
     }
 
-    /// About the rows that matched no transition.
+    /// About the rows that matched no transition, or that later rows hide.
     pub fn warnings(&self) -> Vec<String> {
         let Some(Table { source, rows }) = self.table else { return Vec::new() };
         if rows.is_empty() {
@@ -167,6 +176,21 @@ impl<'a, K: Weight> Assignment<'a, K> {
         if let more @ 1.. = idle.count() {
             warnings
                 .push(source.whole(Error::input(format!("{more} more rows match no transition"))));
+        }
+        // A row for all transitions is a fallback, which may well not be needed.
+        let is_hidden = |(row, heard): &(&Row, &bool)| {
+            !**heard
+                && self.groups[&key(row)].matched
+                && (key(row) != [""; 3] || row.guard != Guard::TRUE)
+        };
+        let mut hidden = rows.iter().zip(&self.heard).filter(is_hidden);
+        if let Some((row, _)) = hidden.next() {
+            let others = match hidden.count() {
+                0 => String::new(),
+                more => format!(", as they do {more} more"),
+            };
+            let cause = format!("later rows override this one for every product{others}");
+            warnings.push(source.at(row.at, Error::input(cause)));
         }
         warnings.iter().map(Error::to_string).collect()
     }

@@ -183,3 +183,15 @@ fn two_formulas_share_only_their_named_variables() {
     assert_eq!(model.head()[1], "features A t _3 t_2 _3_2");
     assert!(model.warnings[0].contains("b.cnf:3: the header announces 9 clauses, but 1 follow"));
 }
+
+#[test]
+fn a_remark_names_no_variable_and_mandatory_is_an_xml_boolean() {
+    let read = |text: &str| parse_feature_model("m", text.as_bytes()).map(|model| products(&model));
+    assert_eq!(
+        read("c 1 A\nc 2 B\nc 3 clauses follow\np cnf 2 1\n1 0").unwrap(),
+        set(["A", "A,B"])
+    );
+    let xml = "<featureModel><struct><and name='R'><feature name='A' mandatory='_'/></and></struct></featureModel>";
+    assert_eq!(read(&xml.replace('_', "1")).unwrap(), set(["R,A"]));
+    refused(read(&xml.replace('_', "yes")), Some(1), "`true` or `false`");
+}

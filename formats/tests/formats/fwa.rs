@@ -132,3 +132,13 @@ fn any_name_and_any_order_of_states_reads_back() {
     automaton.add_state("alone");
     fuzz::survives(&automaton);
 }
+
+#[test]
+fn likely_slips_get_warnings() {
+    let warnings = |lines| {
+        convert("m", format!("semiring tropical\ninitial a\n{lines}")).unwrap().warnings.concat()
+    };
+    assert!(warnings("a -> b 5").contains("m:3: `5` is read as an action"));
+    assert!(warnings("features WiFi wifi\nrequire WiFi").contains("`wifi` and `WiFi` are two"));
+    assert_eq!(warnings("features A a\na -> b 5 : 1"), "");
+}

@@ -164,3 +164,19 @@ fn what_would_be_misread_is_refused() {
         refused(convert(table), line, cause);
     }
 }
+
+#[test]
+fn rows_that_are_overridden_and_transitions_that_are_forgotten_get_warnings() {
+    let warnings = |table| convert(table).unwrap().warnings.concat();
+    let with_a_sum = warnings("action,weight\ngo,7\nback,9\n,16");
+    assert!(
+        with_a_sum.contains("w.csv:2: later rows override") && with_a_sum.contains("1 more"),
+        "{with_a_sum}"
+    );
+    assert_eq!(warnings("action,guard,weight\n,,1\ngo,,7\ngo,A,3\nback,,9"), "");
+
+    let model = "semiring tropical\ninitial s\ns -> s go\ns -> s stay";
+    let forgetful = Converted::of(weigh(model, "action,weight\ngo,2", None)).unwrap();
+    assert_eq!(forgetful.transitions(), ["s -> s go : 2", "s -> s stay : 0"]);
+    assert!(forgetful.warnings.concat().contains("`s -> s stay`, so it gets 0"), "{forgetful:?}");
+}

@@ -14,7 +14,7 @@ use crate::budget::Budget;
 use crate::diagram::{Link, Shape};
 
 /// The allowance is in steps, so that the same input always gives the same output.
-pub const STEPS_A_SECOND: f64 = 5e7;
+pub const STEPS_A_SECOND: f64 = 1e8;
 
 struct Counter<'a> {
     splitter: Splitter<'a>,

@@ -11,12 +11,14 @@ mod sat;
 
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use std::time::Duration;
 
 use dashu_int::UBig;
 use fwa_model::cnf::Cnf;
-use fwa_model::{Element, Error, Feature, FeatureModel, Guard, Limits, Logic, Product, Result};
+use fwa_model::{
+    Element, Error, ErrorKind, Feature, FeatureModel, Guard, Limits, Logic, Product, Result,
+};
 
 use crate::budget::{Budget, deep};
 use crate::diagram::{Bdd, Link, Shape, Table};
@@ -56,6 +58,8 @@ struct Inner {
     /// Over the first `depth` levels: holds every valid product.
     care: Shape,
     valid: Valid,
+    /// The number of all products of a large feature model, once that has been tried.
+    total: OnceLock<Option<UBig>>,
     settings: Settings,
 }
 
@@ -118,7 +122,8 @@ impl Family {
             return Err(Error::input("the feature model has no valid product"));
         }
         let (features, settings) = (features.clone(), settings.clone());
-        Ok(Self(Arc::new(Inner { features, order, levels, depth, care, valid, settings })))
+        let total = OnceLock::new();
+        Ok(Self(Arc::new(Inner { features, order, levels, depth, care, valid, total, settings })))
     }
 
     /// The feature model.
@@ -226,10 +231,32 @@ impl Family {
                     .map(Some)
             }
             Valid::Clauses(sat) => {
-                let steps = self.0.settings.count_time.as_secs_f64() * count::STEPS_A_SECOND;
-                let cnf = lock(sat).cnf();
-                budget.attempt(steps as u64, |budget| count::counts(&cnf, table, order, budget))
+                // Where not even all products can be counted, one attempt does for every table.
+                let total = match self.0.total.get() {
+                    Some(total) => total,
+                    None => {
+                        let total = self.try_to_count(&Shape::leaf(), sat)?;
+                        self.0.total.get_or_init(|| total.and_then(|mut counts| counts.pop()))
+                    }
+                };
+                match total {
+                    Some(total) if table.leaves == 1 => Ok(Some(vec![total.clone()])),
+                    Some(_) => self.try_to_count(table, sat),
+                    None => Ok(None),
+                }
             }
+        }
+    }
+
+    /// Counts are optional, so a limit that is reached here must not cost the answer.
+    fn try_to_count(&self, table: &Shape, sat: &Mutex<Sat>) -> Result<Option<Vec<UBig>>> {
+        let Settings { limits, count_time, .. } = &self.0.settings;
+        let limits = limits.within(limits.remaining().map_or(Duration::MAX, |time| time / 2));
+        let (cnf, steps) = (lock(sat).cnf(), count_time.as_secs_f64() * count::STEPS_A_SECOND);
+        let count = |budget: &Budget| count::counts(&cnf, table, &self.0.order, budget);
+        match Budget::new(&limits, "counting products").attempt(steps as u64, count) {
+            Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
+            outcome => outcome,
         }
     }
 

@@ -1,6 +1,7 @@
 //! A partition's classes, as people read them: value, guard, count and example.
 
-use fwa_model::{Element, Guard, Number, Product, Result};
+use fwa_model::summary::Group;
+use fwa_model::{Element, FeatureModel, Guard, Number, Product, Result};
 
 use super::{Partition, formula};
 use crate::Family;
@@ -36,6 +37,15 @@ impl<V> Class<V> {
     /// One valid product of the class.
     pub fn example(&self) -> &Product {
         &self.example
+    }
+
+    /// The guard, the count and the example as plain data, by the names of the family's features.
+    pub fn group(&self, features: &FeatureModel) -> Group {
+        let mut group = Group::default();
+        group.guard = self.guard().map(|guard| guard.display(features).to_string());
+        group.products = self.products().map(Number::to_string);
+        group.example = self.example.selected().map(|f| features.name(f).into()).collect();
+        group
     }
 }
 

@@ -12,7 +12,7 @@ use super::derivation::{Derivation, Id, Term, Trail};
 use super::{PHASE, Projection};
 
 /// Rounds that multiply the energy are followed one by one, and lengthen its digits each time.
-const MOST_UNLIKE_ROUNDS: usize = 10_000;
+const MOST_UNLIKE_ROUNDS: usize = 2_000;
 
 /// What a part of a run must leave in the store.
 #[derive(Clone)]
@@ -198,7 +198,7 @@ impl Reader<'_> {
             let Some((slope, offset)) = round.pieces()[next - 1].affine() else {
                 return Ok((&rounds + &Number::ONE, Infinity));
             };
-            let gain = &(&(slope * &level) + offset) - &level;
+            let gain = &(&(slope - &Number::ONE) * &level) + offset;
             if gain <= Number::ZERO {
                 return Ok((rounds, Finite(level)));
             }
@@ -208,9 +208,10 @@ impl Reader<'_> {
                 &whole + &i64::from(short).into()
             };
             let ends = round.pieces().get(next).map(|piece| piece.bound());
-            let alike = ends.into_iter().chain(enough.bound()).map(rounds_to).min();
-            let alike = alike.filter(|_| *slope == Number::ONE).unwrap_or(Number::ONE);
-            (rounds, level) = (&rounds + &alike, &level + &(&alike * &gain));
+            let ends = ends.into_iter().chain(enough.bound()).filter(|_| *slope == Number::ONE);
+            let alike = ends.map(rounds_to).min().unwrap_or(Number::ONE);
+            level = &(slope * &level) + &(&alike * offset);
+            rounds = &rounds + &alike;
             if enough.admits(&level) {
                 return Ok((rounds, Finite(level)));
             }

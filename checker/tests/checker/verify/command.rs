@@ -88,3 +88,13 @@ fn a_closed_pipe_keeps_the_verdict() {
     let output = command(&folder, "").stdout(writer).stderr(Stdio::piped()).output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[test]
+fn takes_the_options_of_solve() {
+    let folder = folder(String::into_bytes);
+    let (status, text) =
+        run(&folder, "--witness --diagram --all-states --count-time 1 --expect >=0");
+    assert!(status == 0 && text.contains("from each state passes"), "{text}");
+    let (status, text) = run(&folder, "--expect <0");
+    assert!(status == 1 && text.contains("FAILED: not < 0"), "{text}");
+}

@@ -4,6 +4,7 @@ mod audit;
 mod command;
 mod corpus;
 mod proofs;
+mod sections;
 
 use std::fmt::Write;
 

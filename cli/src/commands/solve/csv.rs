@@ -1,30 +1,29 @@
 //! A result for a spreadsheet.
 
 use fwa_formats::wording::Sheet;
-use fwa_model::summary::Class;
+use fwa_model::summary::{Class, Summary};
 use fwa_model::{Result, State, Value};
 
-use super::Document;
-use crate::show::{Group, witness};
+use crate::show::{cells, witness};
 use crate::subject::{Answer, Subject};
 
 /// About as many as a spreadsheet opens.
 const MOST_ROWS: usize = 1 << 20;
 
-pub fn classes(document: &Document, with_witness: bool) -> String {
-    let by_state = !document.states.is_empty();
+pub fn classes(summary: &Summary, with_witness: bool) -> String {
+    let by_state = !summary.states.is_empty();
     let shown = usize::from(!by_state)..5 + usize::from(with_witness);
     let header = ["state", "value", "products", "guard", "example", "witness"];
     let mut sheet = Sheet::new(&header[shown.clone()]);
     let mut add = |state: &str, class: &Class| {
-        let [products, guard, example] = Group::from(class).cells();
+        let [products, guard, example] = cells(&class.into());
         let run = class.witness.as_ref().map(witness::line).unwrap_or_default();
         sheet.row(&[state, &class.value, &products, &guard, &example, &run][shown.clone()]);
     };
-    for from in &document.states {
+    for from in &summary.states {
         from.classes.iter().for_each(|class| add(&from.state, class));
     }
-    document.summary.classes.iter().filter(|_| !by_state).for_each(|class| add("", class));
+    summary.classes.iter().filter(|_| !by_state).for_each(|class| add("", class));
     sheet.finish()
 }
 
@@ -40,7 +39,11 @@ pub fn products(subject: &dyn Subject, answer: &Answer, each_state: &[Answer]) -
     })?;
     let first = usize::from(each_state.is_empty());
     let names = features.features().map(|feature| features.name(feature));
-    let header: Vec<_> = ["state"].into_iter().chain(names).chain(["value"]).collect();
+    let [state, value] = ["state", "value"].map(|title| {
+        let titles = (0..).map(|marks| title.to_owned() + &"_".repeat(marks));
+        { titles }.find(|title| features.find(title).is_none()).unwrap_or_default()
+    });
+    let header: Vec<_> = [&*state].into_iter().chain(names).chain([&*value]).collect();
     let mut sheet = Sheet::new(&header[first..]);
     for (state, answer) in answers.iter().enumerate() {
         let state = if each_state.is_empty() { "" } else { subject.name(State::new(state)) };

@@ -6,8 +6,8 @@ mod text;
 
 use std::path::PathBuf;
 
-use fwa_model::summary::{self, Decision, Summary};
-use fwa_model::{Error, Result, State};
+use fwa_model::summary::{FromState, Summary, Verdict};
+use fwa_model::{Error, Extended, Result, State, Value};
 use fwa_symbolic::Expectation;
 use serde::Serialize;
 use statistics::Statistics;
@@ -16,7 +16,7 @@ use super::query::{self, Query};
 use super::{Format, Formatting, MODEL_HELP, json};
 use crate::output::Output;
 use crate::session::{Common, Outcome, Session};
-use crate::show::{Group, Look, MOST_FEATURES_SHOWN};
+use crate::show::{Look, MOST_FEATURES_SHOWN};
 use crate::subject::{Answer, Subject};
 
 #[derive(clap::Args)]
@@ -56,30 +56,11 @@ pub struct Arguments {
 }
 
 #[derive(Serialize)]
-struct Document {
+struct Document<'a> {
     #[serde(flatten)]
-    summary: Summary,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    states: Vec<FromState>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    expect: Vec<Verdict>,
+    summary: &'a Summary,
     #[serde(skip_serializing_if = "Option::is_none")]
     stats: Option<Statistics>,
-}
-
-#[derive(Serialize)]
-struct FromState {
-    state: String,
-    classes: Vec<summary::Class>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    diagram: Option<Vec<Decision<String>>>,
-}
-
-#[derive(Serialize)]
-struct Verdict {
-    comparison: String,
-    holds: bool,
-    failing: Option<Group>,
 }
 
 pub fn run(asked: &Arguments, session: &mut Session) -> Result<Outcome> {
@@ -97,47 +78,49 @@ pub fn run(asked: &Arguments, session: &mut Session) -> Result<Outcome> {
             fwa_model::ErrorKind::Input => e.in_file("--expect"),
             _ => e,
         })?;
-        let failing = failing.map(|class| Group::new(&class, subject.features()));
-        Ok(Verdict { comparison: expectation.to_string(), holds: failing.is_none(), failing })
+        let mut verdict = Verdict::default();
+        (verdict.comparison, verdict.holds) = (expectation.to_string(), failing.is_none());
+        verdict.failing = failing.map(|class| class.group(subject.features()));
+        Ok(verdict)
     };
     let expect = asked.expect.iter().map(verdict).collect::<Result<_>>()?;
-    let mut document =
-        Document { summary: answer.summary()?, states: Vec::new(), expect, stats: None };
+    let mut summary = answer.summary()?;
+    summary.expect = expect;
+    explain_expectations(&summary, answer.values(), session);
     for (state, answer) in each_state.iter().enumerate().filter(|_| !asked.per_product) {
-        let (mut summary, state) = (answer.summary()?, State::new(state));
-        asked.complete(&mut summary, answer, Some(state), &*subject, session)?;
-        let Summary { classes, diagram, .. } = summary;
-        document.states.push(FromState { state: subject.name(state).into(), classes, diagram });
+        let (mut from, state) = (answer.summary()?, State::new(state));
+        asked.complete(&mut from, answer, Some(state), &*subject, session)?;
+        summary.states.push(FromState::new(subject.name(state), from));
     }
     if asked.witness {
         session.enter("finding witnesses");
     }
-    asked.complete(&mut document.summary, &answer, None, &*subject, session)?;
-    if asked.witness && document.summary.classes.iter().all(|class| class.witness.is_none()) {
+    asked.complete(&mut summary, &answer, None, &*subject, session)?;
+    if asked.witness && summary.classes.iter().all(|class| class.witness.is_none()) {
         session.monitor.note("no single run attains any of these values, so there is no witness");
     }
-    session.explain_count(document.summary.products.as_ref());
+    session.explain_count(summary.products.as_ref());
 
     let statistics = |session: &Session| {
         Statistics::new(asked.query.method_of(&answer), &answer, &*subject, &session.times())
     };
-    document.stats = (asked.stats && format == Format::Json).then(|| statistics(session));
+    let stats = (asked.stats && format == Format::Json).then(|| statistics(session));
     session.enter("printing");
     let look = Look { full: asked.formatting.full, ..session.look };
     let outcome = match format {
-        Format::Json => json(&document)?,
+        Format::Json => json(&Document { summary: &summary, stats })?,
         Format::Csv if asked.per_product => {
             Outcome::data(csv::products(&*subject, &answer, &each_state)?)
         }
-        Format::Csv => Outcome::data(csv::classes(&document, asked.witness)),
+        Format::Csv => Outcome::data(csv::classes(&summary, asked.witness)),
         Format::Text => {
-            document.put_mentioned_first(&*subject);
+            put_mentioned_first(&mut summary, &*subject);
             let (title, note) = (asked.query.title(&*subject), query::assumption(&*subject));
-            Outcome::styled(text::result(&document, &title, note, look))
+            Outcome::styled(text::result(&summary, &title, note, look))
         }
     };
     if format != Format::Text || matches!(session.output, Output::File(_)) {
-        for verdict in &document.expect {
+        for verdict in &summary.expect {
             verdict.failing.iter().for_each(|failing| {
                 let (phrase, example) = (look.phrase(failing), look.example(&failing.example));
                 let comparison = &verdict.comparison;
@@ -150,27 +133,39 @@ pub fn run(asked: &Arguments, session: &mut Session) -> Result<Outcome> {
     if asked.stats && format != Format::Json {
         session.monitor.note(statistics(session));
     }
-    Ok(Outcome { passed: document.expect.iter().all(|verdict| verdict.holds), ..outcome })
+    Ok(Outcome { passed: summary.expect.iter().all(|verdict| verdict.holds), ..outcome })
 }
 
-impl Document {
-    /// Where text shows only the start of an example, that should be what decides its value.
-    fn put_mentioned_first(&mut self, subject: &dyn Subject) {
-        let (features, mentioned) = (subject.features(), subject.mentioned());
-        let is_mentioned =
-            |name: &str| features.find(name).is_some_and(|f| mentioned.binary_search(&f).is_ok());
-        let classes = self
-            .states
-            .iter_mut()
-            .flat_map(|from| &mut from.classes)
-            .chain(&mut self.summary.classes);
-        let failing = self.expect.iter_mut().flat_map(|verdict| &mut verdict.failing);
-        for example in
-            classes.map(|class| &mut class.example).chain(failing.map(|group| &mut group.example))
+/// Says where a comparison may not mean what it seems to.
+fn explain_expectations(summary: &Summary, values: &[Value], session: &Session) {
+    match values.last().filter(|_| !summary.expect.is_empty()) {
+        Some(Value::Function(_)) => {
+            session.monitor.note("--expect compares the initial energy that each function needs")
+        }
+        Some(none @ (Value::Exhausted | Value::Cost(Extended::MinusInfinity)))
+            if summary.expect.iter().all(|verdict| verdict.holds) =>
         {
-            if example.len() > MOST_FEATURES_SHOWN {
-                example.sort_by_cached_key(|name| !is_mentioned(name));
-            }
+            session
+                .monitor
+                .note(format!("some products have no run; --expect '!= {none}' would fail them"));
+        }
+        _ => {}
+    }
+}
+
+/// Where text shows only the start of an example, that should be what decides its value.
+fn put_mentioned_first(summary: &mut Summary, subject: &dyn Subject) {
+    let (features, mentioned) = (subject.features(), subject.mentioned());
+    let is_mentioned =
+        |name: &str| features.find(name).is_some_and(|f| mentioned.binary_search(&f).is_ok());
+    let classes =
+        summary.states.iter_mut().flat_map(|from| &mut from.classes).chain(&mut summary.classes);
+    let failing = summary.expect.iter_mut().flat_map(|verdict| &mut verdict.failing);
+    for example in
+        classes.map(|class| &mut class.example).chain(failing.map(|group| &mut group.example))
+    {
+        if example.len() > MOST_FEATURES_SHOWN {
+            example.sort_by_cached_key(|name| !is_mentioned(name));
         }
     }
 }

@@ -1,17 +1,16 @@
 //! A result for a person.
 
 use fwa_formats::wording::{harmless, plural, share};
-use fwa_model::summary::{Class, Decision};
+use fwa_model::summary::{Class, Decision, Group, Summary, Verdict};
 use fwa_model::syntax::quoted;
 
-use super::{Document, Verdict};
-use crate::show::{Align, BAD, BOLD, GOOD, Group, Look, PLAIN, Table, witness};
+use crate::show::{Align, BAD, BOLD, GOOD, Look, PLAIN, Table, witness};
 
-pub fn result(document: &Document, title: &str, note: Option<String>, look: Look) -> String {
-    let (summary, total) = (&document.summary, document.summary.products.as_deref());
+pub fn result(summary: &Summary, title: &str, note: Option<String>, look: Look) -> String {
+    let total = summary.products.as_deref();
     let products = look.products(total);
     let mut text;
-    if document.states.is_empty() {
+    if summary.states.is_empty() {
         let count = plural(summary.classes.len(), "class", "classes");
         text = look.heading(&format!("{title}: {products} in {count}"), note);
         let mut table = Table::of_products(look, &[("value", Align::Right)], total);
@@ -23,7 +22,7 @@ pub fn result(document: &Document, title: &str, note: Option<String>, look: Look
         text = look.heading(&format!("{title}: {products}, from each state"), note);
         let columns = [("state", Align::Left), ("value", Align::Right)];
         let (mut table, mut rest) = (Table::of_products(look, &columns, total), String::new());
-        for from in &document.states {
+        for from in &summary.states {
             let mut name = quoted(&from.state).into_owned();
             rest += &details(&format!(" from {name}"), &from.classes, &from.diagram, look);
             for class in &from.classes {
@@ -34,7 +33,14 @@ pub fn result(document: &Document, title: &str, note: Option<String>, look: Look
         }
         text += &(table.finish() + &rest);
     }
-    text.extend(document.expect.iter().map(|expected| verdict(expected, total, look)));
+    let lists = summary.states.iter().map(|from| &from.classes).chain([&summary.classes]);
+    if lists
+        .flat_map(|classes| classes.windows(2))
+        .any(|pair| look.value(&pair[0].value) == look.value(&pair[1].value))
+    {
+        text += "\nSome values differ only beyond these digits; --full shows them all.\n";
+    }
+    text.extend(summary.expect.iter().map(|expected| verdict(expected, total, look)));
     text
 }
 
@@ -72,7 +78,7 @@ fn details(
 
 fn verdict(verdict: &Verdict, total: Option<&str>, look: Look) -> String {
     let comparison = &verdict.comparison;
-    let Some(Group { guard, products, example }) = &verdict.failing else {
+    let Some(Group { guard, products, example, .. }) = &verdict.failing else {
         return format!("\n{}: {comparison} for every product\n", look.paint(GOOD, "ok"));
     };
     let part = products.as_deref().zip(total).map(|(part, all)| format!(" ({})", share(part, all)));

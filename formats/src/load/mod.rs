@@ -1,15 +1,17 @@
 //! Puts a model together from its files and the user's options.
 
+mod names;
+
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use fwa_model::syntax::{excerpt, quoted};
-use fwa_model::{Automaton, Error, FeatureModel, Guard, Result, State, Transition, Weight};
+use fwa_model::{Automaton, Error, FeatureModel, Guard, Result, Transition, Weight};
+use names::{choose_states, resolve_features};
 
 use crate::automata::{self, fwa};
-use crate::draft::{Draft, Slot, Undeclared};
-use crate::features;
-use crate::text::{Files, Source, tidy};
+use crate::draft::{Draft, Slot};
+use crate::text::{Files, Format, Source, tidy};
 use crate::weights::{Assignment, Table};
 
 /// What to supply beside a model's file, or to replace in it. Start from the default and set fields.
@@ -36,6 +38,7 @@ pub struct Options {
 #[derive(Clone, Debug)]
 pub struct Model {
     source: Source,
+    is_fwa: bool,
     draft: Draft,
     semiring: &'static str,
     features: FeatureModel,
@@ -84,6 +87,7 @@ impl Model {
         let default_weight = options.default_weight.as_ref().map(|text| tidy(text).trim().into());
         let (table, warnings, files) = (None, files.warnings, files.opened);
         let mut model = Self {
+            is_fwa: matches!(Format::of(&source), Format::Fwa),
             source,
             draft,
             semiring,
@@ -124,7 +128,7 @@ impl Model {
         let default = match &self.default_weight {
             Some(text) => Some(text.parse().map_err(|e: Error| e.in_file("--default-weight"))?),
             None if unit_weights => Some(K::unit_cost()),
-            None => draft.one_by_default.then(K::one),
+            None => (draft.one_by_default && self.table.is_none()).then(K::one),
         };
 
         let mut automaton = Automaton::new(self.features.clone());
@@ -136,12 +140,13 @@ impl Model {
 
         let mut assignment = Assignment::new(self.table.as_ref(), draft, &self.features)?;
         let mut interned = vec![None; self.guards.len()];
+        let mut oddity = None;
         for transition in draft.automaton.transitions() {
             let Slot { at, weight } = *transition.weight();
             let action = draft.automaton.action(transition);
             let guard = &self.guards[transition.guard_index()];
             let fallback = weight.map(|index| &own[index as usize]).or(default.as_ref());
-            let add = |part: Cow<Guard>, weight| {
+            let mut add = |part: Cow<Guard>, weight| {
                 let guard = match part {
                     Cow::Owned(part) => automaton.intern(part),
                     Cow::Borrowed(whole) => *interned[transition.guard_index()]
@@ -155,16 +160,45 @@ impl Model {
                     weight,
                 );
             };
-            let unweighted = assignment.split(transition, guard, fallback, add);
+            let unweighted = assignment.split(transition, guard, fallback, &mut add);
             if let Some(products) = unweighted.map_err(|error| source.at(at, error))? {
-                return Err(source.at(at, self.no_weight(transition, guard, &products)));
+                let cause = || {
+                    format!(
+                        "no weight for the transition {}",
+                        self.name(transition, guard, &products)
+                    )
+                };
+                if !draft.one_by_default {
+                    let advice = "add a row to the table, or use --default-weight";
+                    return Err(source.at(at, Error::input(format!("{}; {advice}", cause()))));
+                }
+                oddity
+                    .get_or_insert_with(|| (at, format!("{}, so it gets {:#}", cause(), K::one())));
+                add(Cow::Owned(products), K::one());
+            } else if weight.is_none() && self.table.is_none() && self.may_lack_colon(action) {
+                oddity.get_or_insert_with(|| {
+                    (
+                        at,
+                        format!(
+                            "`{}` is read as an action; a weight needs a `:` before it",
+                            excerpt(action)
+                        ),
+                    )
+                });
             }
         }
-        let warnings = self.warnings.iter().cloned().chain(assignment.warnings()).collect();
+        let oddity = oddity.map(|(at, cause)| source.at(at, Error::input(cause)).to_string());
+        let warnings =
+            self.warnings.iter().cloned().chain(assignment.warnings()).chain(oddity).collect();
         Ok(Loaded { automaton, warnings, unit_weights })
     }
 
-    fn no_weight(&self, transition: &Transition<Slot>, guard: &Guard, products: &Guard) -> Error {
+    fn may_lack_colon(&self, action: &str) -> bool {
+        self.is_fwa && !action.is_empty() && action.bytes().all(|byte| byte.is_ascii_digit())
+    }
+
+    /// The transition, and the `products` unless they are all that have it.
+    fn name(&self, transition: &Transition<Slot>, guard: &Guard, products: &Guard) -> String {
         let automaton = &self.draft.automaton;
         let [source, target] =
             [transition.source(), transition.target()].map(|state| quoted(automaton.name(state)));
@@ -177,9 +211,7 @@ impl Model {
             named +=
                 &format!(" where `{}`", excerpt(&products.display(&self.features).to_string()));
         }
-        Error::input(format!(
-            "no weight for the transition {named}; add a row to the table, or use --default-weight"
-        ))
+        named
     }
 }
 
@@ -203,63 +235,4 @@ impl<K> Loaded<K> {
     pub fn unit_weights(&self) -> bool {
         self.unit_weights
     }
-}
-
-/// The whole feature model, and the draft's guards over it.
-fn resolve_features(
-    source: &Source,
-    draft: &mut Draft,
-    options: &Options,
-    files: &mut Files,
-) -> Result<(FeatureModel, Vec<Guard>)> {
-    let mut features = std::mem::take(&mut draft.declared);
-    for path in &options.feature_models {
-        features.merge(&features::read(&files.argument(path)?, files)?);
-    }
-    let declared = features.features().len();
-    let free = match draft.undeclared {
-        Undeclared::Refused => false,
-        Undeclared::FreeWithoutModel => declared == 0,
-        Undeclared::Free => true,
-    };
-    let guards = draft.resolve(source, &mut features, free)?;
-    if let Some(first) = features.features().nth(declared) {
-        let warning = if declared > 0 {
-            Some(format!(
-                "the feature model lacks `{}`, so it is free",
-                excerpt(features.name(first))
-            ))
-        } else {
-            let advice = "no feature model, so all features are free; use --feature-model";
-            (draft.undeclared == Undeclared::FreeWithoutModel).then(|| advice.into())
-        };
-        warning.into_iter().for_each(|text| files.warn(source, None, text));
-    }
-    for text in &options.only {
-        let guard = features.guard(&tidy(text)).map_err(|error| error.in_file("--where"))?;
-        features.require(guard);
-    }
-    Ok((features, guards))
-}
-
-fn choose_states(source: &Source, draft: &mut Draft, options: &Options) -> Result<()> {
-    let automaton = &mut draft.automaton;
-    let find = |option: &str, names: &[String]| -> Result<Vec<State>> {
-        let found = names.iter().map(|name| automaton.state(&tidy(name)));
-        found.collect::<Result<_>>().map_err(|error| error.in_file(option))
-    };
-    let initial = find("--initial", &options.initial)?;
-    let accepting = find("--accepting", &options.accepting)?;
-    if !initial.is_empty() {
-        automaton.set_initial(initial);
-    }
-    if !accepting.is_empty() {
-        automaton.set_accepting(accepting);
-    }
-    if automaton.initial().is_empty() && !draft.names_initial {
-        return Err(
-            source.whole(Error::input("no state is marked initial; mark one, or use --initial"))
-        );
-    }
-    Ok(())
 }
