@@ -85,6 +85,17 @@ impl Limits {
         self.clone().timeout(self.timeout.map_or(end, |timeout| timeout.min(end)))
     }
 
+    /// The limits for an optional step: it may take half of the time and memory that are left.
+    #[doc(hidden)]
+    pub fn halved(&self) -> Self {
+        let limits = self.remaining().map_or_else(|| self.clone(), |time| self.within(time / 2));
+        limits.max_memory(self.most_memory().midpoint(memory_in_use()))
+    }
+
+    fn most_memory(&self) -> u64 {
+        self.memory.unwrap_or_else(|| *DEFAULT_MEMORY)
+    }
+
     /// Gives up when the whole process would hold more than this many bytes.
     pub fn max_memory(self, bytes: u64) -> Self {
         Self { memory: Some(bytes), next_poll: Arc::default(), ..self }
@@ -129,11 +140,11 @@ impl Limits {
             return Ok(());
         }
         self.next_poll.store(now + POLL_MILLISECONDS, Relaxed);
-        let memory = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64);
+        let memory = memory_in_use();
         if let Some(observer) = &self.observer {
             observer(Progress { phase, elapsed, memory });
         }
-        let most = self.memory.unwrap_or_else(|| *DEFAULT_MEMORY);
+        let most = self.most_memory();
         if memory.saturating_add(bytes as u64) > most {
             let most = most >> 20;
             return Err(Error::limit(format!(
@@ -142,6 +153,10 @@ impl Limits {
         }
         Ok(())
     }
+}
+
+fn memory_in_use() -> u64 {
+    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
 }
 
 impl fmt::Debug for Limits {

@@ -63,11 +63,11 @@ fn lint_agrees_with_the_published_sizes() {
 
 #[test]
 #[ignore = "needs the corpus"]
-fn a_time_limit_costs_the_counts_and_not_the_answer() {
+fn a_limit_costs_the_counts_and_not_the_answer() {
     let shared = std::path::PathBuf::from(std::env::var_os("FWA_SHARED").unwrap());
     let linux =
         crate::run::arg(shared.join("corpus/fm-benchmark/linux-2.6.33.3/linux-2.6.33.3.dimacs"));
     let line = format!("solve examples/robot.fwa --feature-model {linux} --format json");
-    let result = fwa(&format!("{line} --count-time 1h --timeout 16")).json();
+    let result = fwa(&format!("{line} --count-time 1h --max-memory 120")).json();
     assert!(result["products"].is_null() && result["classes"][0]["value"] == "65", "{result}");
 }

@@ -15,6 +15,7 @@ use crate::sat::Products;
 /// How many mentions of features splitting may produce. Each part of a transition repeats the
 /// guards of all later rows.
 const MAX_MENTIONS: usize = 20_000_000;
+const MAX_ROWS_A_TRANSITION: usize = 1_000;
 /// How many rows that match nothing are named one by one.
 const MAX_WARNINGS: usize = 10;
 
@@ -87,6 +88,11 @@ impl<'a, K: Weight> Assignment<'a, K> {
     ) -> Result<Option<Guard>> {
         let mut rest = Cow::Borrowed(guard);
         let rows = self.matching(transition);
+        if rows.len() > MAX_ROWS_A_TRANSITION {
+            return Err(Error::limit(format!(
+                "at most {MAX_ROWS_A_TRANSITION} guarded rows of a table may apply to one transition"
+            )));
+        }
         self.spend(rows.len().saturating_sub(self.shapes.len()))?;
         for (index, row) in rows {
             if row.guard != Guard::TRUE {

@@ -120,16 +120,19 @@ fn copies_of_a_long_name_are_bounded() {
 
 #[test]
 #[ignore = "slow without optimisation"]
-fn elements_and_rows_are_bounded() {
+fn xml_elements_are_bounded() {
     limited(convert("m", format!("<ts>{}</ts>", "<a/>".repeat(5_000_000))), "elements");
+}
 
-    let names: Vec<_> = (0..7_000).map(|n| format!("F{n}")).collect();
+#[test]
+fn the_rows_for_one_transition_are_bounded() {
+    let names: Vec<_> = (0..1_001).map(|n| format!("F{n}")).collect();
     let folder = folder(&[("w.csv", &format!("guard,weight\n{},1", names.join(",1\n")))]);
     let model = format!("semiring tropical\nfeatures {}\ninitial a\na -> a", names.join(" "));
     let options = options(|o| o.weights = Some(folder.path().join("w.csv")));
     limited(
         Model::parse("m", model.as_bytes(), &options).and_then(|m| m.build::<Tropical>()),
-        "mentions",
+        "guarded rows",
     );
 }
 

@@ -251,10 +251,10 @@ impl Family {
     /// Counts are optional, so a limit that is reached here must not cost the answer.
     fn try_to_count(&self, table: &Shape, sat: &Mutex<Sat>) -> Result<Option<Vec<UBig>>> {
         let Settings { limits, count_time, .. } = &self.0.settings;
-        let limits = limits.within(limits.remaining().map_or(Duration::MAX, |time| time / 2));
+
         let (cnf, steps) = (lock(sat).cnf(), count_time.as_secs_f64() * count::STEPS_A_SECOND);
         let count = |budget: &Budget| count::counts(&cnf, table, &self.0.order, budget);
-        match Budget::new(&limits, "counting products").attempt(steps as u64, count) {
+        match Budget::new(&limits.halved(), "counting products").attempt(steps as u64, count) {
             Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
             outcome => outcome,
         }
