@@ -1,10 +1,9 @@
-//! Times both engines on one model after another. Times are CPU times, over all threads.
+//! Times both engines on one model after another. Times are by the clock, so the machine must be idle.
 
 use std::path::PathBuf;
 use std::process::Command;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use cpu_time::ProcessTime;
 use fwa_bench::{Row, Subject, load, rows};
 use fwa_formats::Model;
 use fwa_model::{Error, FeatureModel, Limits, Product, Question, Result, Value};
@@ -129,7 +128,7 @@ fn model(row: &Row, seed: u64, options: &Options) -> Result<String> {
 fn timed<T>(mut work: impl FnMut() -> Result<T>) -> Result<(T, f64)> {
     let mut times = Vec::new();
     loop {
-        let start = ProcessTime::now();
+        let start = Instant::now();
         let result = work()?;
         times.push(start.elapsed());
         if times.len() == 9 || times.iter().sum::<Duration>() > SAMPLE_TIME {
@@ -169,7 +168,7 @@ fn time_a_product(
     };
     let reference = automaton.reference();
     let mut values = Vec::new();
-    let start = ProcessTime::now();
+    let start = Instant::now();
     for product in &products {
         values.push(reference(product, question)?);
         if sampled

@@ -79,6 +79,7 @@ pub fn rows() -> Vec<Row> {
         Row::new(Pipeline, 100, 20).over("arctic"),
         Row::new(Pipeline, 100, 20).mean(),
         Row::new(Patrol, 200, 20).capacity(100),
+        Row::new(Patrol, 200, 20).capacity(1000),
         Row::new(Patrol, 200, 20).capacity(1_000_000_000),
         Row::new(Pipeline, 100, 100),
         Row::new(Pipeline, 300, 300).large(),

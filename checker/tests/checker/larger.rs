@@ -68,11 +68,13 @@ fn features_that_matter_everywhere() {
     methods_agree(&stages(12, 12, 2), Problem::Buchi, &methods);
 }
 
-/// So many guards over so many products are translated in parts.
+/// So many edges and products are flooded in parts, and on several threads.
 #[test]
 fn bottlenecks_of_twenty_features() {
     let mut automaton = Automaton::new(FeatureModel::new((0..20).map(|f| format!("F{f}"))));
-    for (n, guard) in (0..140).map(|n| (n, format!("F{} & !F{}", n % 20, (n + 1 + n / 20) % 20))) {
+    for (n, guard) in
+        (0..300).map(|n| (n, format!("F{} & !F{}", n % 20, (n + 1 + n / 20 % 7) % 20)))
+    {
         let (source, target) = (format!("s{}", n % 2), format!("s{}", n % 2 + 1));
         automaton.add(&source, &target, &guard, Fuzzy::from(n % 7)).unwrap();
     }

@@ -7,6 +7,9 @@
 mod side;
 
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread;
 
 use fwa_model::Result;
 use fwa_model::semiring::Ordered;
@@ -18,8 +21,10 @@ use crate::auto::graph::{Edge, Route};
 use crate::budget::Budget;
 use crate::diagram::Table;
 
-/// The guards are translated for as many products at a time as fit in this many words.
-const GUARD_WORDS: usize = 1 << 20;
+/// In words times edges. A part bounds the memory for guards, and the time between two looks at
+/// the limits; a share is the least that repays a thread.
+const PART: usize = 1 << 22;
+const SHARE: usize = 1 << 19;
 
 pub fn flood<K: Ordered>(
     route: &Route<K>,
@@ -44,15 +49,17 @@ pub fn flood<K: Ordered>(
             false => sides[0].spring_from(starts.map(Edge::free), &classes),
         }
         let mut met = Vec::new();
-        for mut part in layout.parts(GUARD_WORDS.div_ceil(1 + graph.guards.len())) {
+        for mut part in layout.parts(PART.div_ceil(1 + graph.edges().max(graph.guards.len()))) {
             let mut guards = vec![part.scope.clone()];
             for guard in &graph.guards {
                 budget.spend(1 + part.scope.len() / 32)?;
                 guards.push(guard.fold(&mut part)?);
             }
-            for word in 0..part.scope.len() {
-                let enabled: Words = guards.iter().map(|words| words[word]).collect();
-                met.push(meet(&mut sides, &enabled, budget)?);
+            for (classes, work) in
+                share_out(&mut sides, &guards, part.scope.len() * graph.edges() / SHARE)
+            {
+                budget.spend(work / 4)?;
+                met.push(classes);
             }
         }
         let width =
@@ -62,8 +69,33 @@ pub fn flood<K: Ordered>(
     Ok(tables)
 }
 
-/// The class at which the floods meet, for the products of `enabled[0]`.
-fn meet([ahead, back]: &mut [Side; 2], enabled: &[u64], budget: &Budget) -> Result<Classes> {
+/// Floods each word, on up to `shares` threads. Words are independent, so threads change no result.
+fn share_out(sides: &mut [Side; 2], guards: &[Words], shares: usize) -> Vec<(Classes, usize)> {
+    let (next, met) = (AtomicUsize::new(0), vec![OnceLock::new(); guards[0].len()]);
+    let work = |sides: &mut [Side; 2]| {
+        while let word = next.fetch_add(1, Relaxed)
+            && let Some(slot) = met.get(word)
+        {
+            slot.get_or_init(|| {
+                meet(sides, &Words::from_iter(guards.iter().map(|words| words[word])))
+            });
+        }
+    };
+    let cores = || thread::available_parallelism().map_or(1, usize::from);
+    thread::scope(|scope| {
+        for _ in 1..if shares > 1 { shares.min(cores()) } else { 1 } {
+            let mut sides = sides.clone();
+            // If no thread is to be had, this one does the work.
+            _ = thread::Builder::new().spawn_scoped(scope, move || work(&mut sides));
+        }
+        work(sides);
+    });
+    met.into_iter().filter_map(OnceLock::into_inner).collect()
+}
+
+/// The class at which the floods meet, for the products of `enabled[0]`, and the work done.
+fn meet([ahead, back]: &mut [Side; 2], enabled: &[u64]) -> (Classes, usize) {
+    let mut work = 0;
     let (mut tide, mut classes) = (Tide { class: 0, open: enabled[0], enabled }, Classes::new());
     ahead.restart(tide.open);
     back.restart(tide.open);
@@ -72,15 +104,15 @@ fn meet([ahead, back]: &mut [Side; 2], enabled: &[u64], budget: &Budget) -> Resu
     {
         let before = tide.open;
         tide.class = class;
-        let mut work = ahead.breach(back, &mut tide) + back.breach(ahead, &mut tide);
+        work += 4 + ahead.breach(back, &mut tide) + back.breach(ahead, &mut tide);
         while let active @ 1.. = tide.open & ahead.moving() & back.moving() {
             work += match ahead.breadth() <= back.breadth() {
                 true => ahead.spread(active, back, &mut tide),
                 false => back.spread(active, ahead, &mut tide),
             };
         }
-        budget.spend(1 + work / 4)?;
+
         assign(&mut classes, before & !tide.open, class.into());
     }
-    Ok(classes)
+    (classes, work)
 }

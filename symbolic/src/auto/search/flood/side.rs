@@ -35,7 +35,7 @@ struct Place {
     has_spread: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Side {
     /// The states, and last the spring.
     places: Vec<Place>,
