@@ -122,3 +122,28 @@ impl Omega for Mean {
         Tropical(means.fold(self.cycle.clone(), Extended::min))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Every choice of a cost below 5 for each length up to 4, against trying many λ.
+    #[test]
+    fn the_envelope_keeps_just_the_paths_that_are_cheapest_somewhere() {
+        for code in 0..5_i64.pow(4) {
+            let lines: Vec<_> = (0..4)
+                .map(|n| (i64::from(n) + 1, code / 5_i64.pow(n) % 5 + 2 * i64::from(n)))
+                .collect();
+            let wins = |&(length, cost): &(i64, i64)| {
+                let others = || lines.iter().filter(|other| other.0 != length);
+                (0..100).any(|twelfths| {
+                    others().all(|(l, c)| 12 * cost - twelfths * length < 12 * c - twelfths * l)
+                })
+            };
+            let path =
+                |&(length, cost): &(i64, i64)| Path { length: length.into(), cost: cost.into() };
+            let envelope = Mean::envelope(lines.iter().map(path).collect(), &Extended::Infinity);
+            assert_eq!(envelope.paths, Vec::from_iter(lines.iter().filter(|l| wins(l)).map(path)));
+        }
+    }
+}

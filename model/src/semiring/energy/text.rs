@@ -135,9 +135,11 @@ mod tests {
             ("-2", "x - 2 when x >= 2"),
             ("x - 9, 2*x-8 when x>3", "2*x - 8 when x >= 4"),
             ("INF when x > 1/3", "inf when x > 1/3"),
+            ("x - 2, x - 3 when x >= 2", "x - 3 when x >= 3"),
+            ("x - 9, x - 12 when x > 3", "x - 12 when x >= 12"),
             ("none", "none"),
         ] {
-            assert_eq!(text.parse::<Energy>().unwrap().to_string(), printed);
+            assert_eq!(format!("{:?}", text.parse::<Energy>().unwrap()), printed);
         }
     }
 
@@ -147,6 +149,7 @@ mod tests {
             ("0.5*x", "slope below 1"),
             ("x + 4, x when x >= 2", "jumps down"),
             ("inf, x when x >= 2", "jumps down"),
+            ("x - 2, x - 3 when x > 2", "jumps down"),
             ("x when x > 2, 2*x when x >= 2", "rising order"),
             ("5 when x >= 2", "pieces like"),
             ("1,5", "pieces like"),
