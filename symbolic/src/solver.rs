@@ -20,7 +20,7 @@ pub enum Method {
     Paper,
     /// Goal-directed search over decision diagrams, for ordered semirings.
     Search,
-    /// That search over truth tables, where guards mention at most 20 features.
+    /// That search over truth tables, where guards mention few features.
     Bits,
     /// Relaxation over edge-valued diagrams, for costs that fit machine integers.
     Relax,

@@ -49,7 +49,10 @@ struct Finder<K> {
 }
 
 /// Lists the finders that a semiring's laws allow, the better one for a tangled graph first.
-struct Finders<'a, K>(&'a Route<'a, K>);
+struct Finders<'a, K> {
+    route: &'a Route<'a, K>,
+    mentioned: usize,
+}
 
 impl<K: Semiring> ByLaws<K> for Finders<'_, K> {
     type Output = Vec<Finder<K>>;
@@ -65,14 +68,18 @@ impl<K: Semiring> ByLaws<K> for Finders<'_, K> {
         let order = Some(order::best_paths_first as Order<K>);
         let bits = Finder { method: Method::Bits, find: search::by_bits, order };
         let search = Finder { method: Method::Search, find: search::by_diagrams, order };
-        if K::BOTTLENECK { vec![bits, search] } else { vec![search, bits] }
+        match K::BOTTLENECK {
+            _ if self.mentioned > search::most_features_in_bits::<K>() => vec![search],
+            true => vec![bits, search],
+            false => vec![search, bits],
+        }
     }
 
     fn additive(self) -> Self::Output
     where
         K: Additive,
     {
-        let relax = relax::scale(self.0).map(|_| Finder {
+        let relax = relax::scale(self.route).map(|_| Finder {
             method: Method::Relax,
             find: relax::relax,
             order: None,
@@ -100,13 +107,13 @@ impl<K: Semiring> Job<'_, K> {
         let goals: &Vec<_> = &automaton.accepting().iter().copied().collect();
         let (transitions, nonempty) = (automaton.transitions(), paths.nonempty);
         let route = Route { graph, transitions, starts, nonempty, goals, bounds: OnceLock::new() };
+        let plan = Plan::new(graph, starts, automaton.features(), automaton.mentioned());
         let mut finders = Vec::new();
         if !paths.first_arrival && paths.rescale.is_none() {
-            finders = K::declare(Finders(&route));
+            finders = K::declare(Finders { route: &route, mentioned: plan.mentioned.len() });
         }
         let finder = |method| finders.iter().find(|finder| finder.method == method);
 
-        let plan = Plan::new(graph, starts, automaton.features(), automaton.mentioned());
         let methods =
             plan.methods(self.method, finders.iter().map(|finder| finder.method).collect());
         let outcomes = [OnceLock::new(), OnceLock::new()];

@@ -6,7 +6,6 @@ use fwa_model::{Feature, FeatureModel, State};
 
 use super::graph::Graph;
 use super::order::Spread;
-use super::search::MOST_FEATURES;
 use crate::Method::{self, Auto, Bits, Eliminate, Relax, Search};
 
 /// Up to this many features, diagrams are small in any order. They then keep the order of
@@ -38,8 +37,7 @@ impl<'a> Plan<'a> {
     }
 
     /// A favourite and at most one rival, among elimination and the `finders`.
-    pub fn methods(&self, wanted: Method, mut finders: Vec<Method>) -> Vec<Method> {
-        finders.retain(|&finder| finder != Bits || self.mentioned.len() <= MOST_FEATURES);
+    pub fn methods(&self, wanted: Method, finders: Vec<Method>) -> Vec<Method> {
         let mut methods = match wanted {
             _ if finders.is_empty() => vec![Eliminate],
             // These two solve for all states in one go.

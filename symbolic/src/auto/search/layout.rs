@@ -9,7 +9,6 @@ use crate::Family;
 use crate::budget::Budget;
 use crate::diagram::{Builder, Leaves, Link, Shape, Table};
 
-pub const MOST_FEATURES: usize = 20;
 /// The last six levels choose a bit within a word; these are the bits where each is selected.
 const IN_WORD: [u64; 6] = [
     0xaaaa_aaaa_aaaa_aaaa,

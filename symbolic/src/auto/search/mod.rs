@@ -14,7 +14,6 @@ mod queue;
 use cases::search;
 use fwa_model::Result;
 use fwa_model::semiring::Ordered;
-pub use layout::MOST_FEATURES;
 
 use super::graph::Route;
 use crate::Family;
@@ -27,6 +26,11 @@ pub fn by_diagrams<K: Ordered>(
     budget: &Budget,
 ) -> Result<Vec<Table<K>>> {
     search(diagrams::frontier, route, family, budget)
+}
+
+/// The search keeps a truth table for each state; a flood needs only a word of it at a time.
+pub const fn most_features_in_bits<K: Ordered>() -> usize {
+    if K::BOTTLENECK { 28 } else { 20 }
 }
 
 pub fn by_bits<K: Ordered>(
