@@ -97,3 +97,24 @@ fn relaxation_compares_costs_beyond_32_bits() -> Result<()> {
     assert_eq!(cheapest.values(), [3.into(), 5.into(), Tropical::new(3_i64 << 32)?]);
     Ok(())
 }
+
+#[test]
+fn relaxation_gives_way_where_scaled_costs_would_overflow() -> Result<()> {
+    let mut automaton = doubling(&["A"]);
+    automaton.add("0", "1", "A", "1/1000".parse()?)?;
+    automaton.add("1", "2", "true", "3e15".parse()?)?;
+    automaton.set_accepting([automaton.state("2")?]);
+    let cheapest = Solver::new().method(Method::Relax).reach(&automaton)?;
+    assert_eq!(cheapest.statistics().method, Method::Eliminate);
+    assert_eq!(cheapest.values(), ["3e15".parse()?, "3000000000000001".parse()?]);
+    Ok(())
+}
+
+#[test]
+fn values_that_were_found_one_by_one_make_the_same_partition() -> Result<()> {
+    let solved = Solver::new().reach(&doubling(&["A", "B", "C"]))?;
+    let products = solved.products(8)?;
+    let rows = products.iter().map(|(product, value)| (product, *value));
+    assert!(Partition::from_rows(solved.family(), rows.collect())?.equals(&solved)?);
+    Ok(())
+}

@@ -80,3 +80,30 @@ impl Drop for Release<'_> {
         self.0.store(u64::MAX, SeqCst);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The winner among runners that need these many steps, after a head start of 1,000.
+    fn winner(steps: [u64; 2]) -> usize {
+        let run = |runner: usize, pace: Pace| {
+            assert!(runner == 0 || steps[0] > 1_000, "the rival started too soon");
+            (1..=steps[runner]).step_by(7).try_for_each(pace).map(|()| steps[runner])
+        };
+        race(2, 1_000, &run).unwrap()
+    }
+
+    #[test]
+    fn steps_decide_the_race() {
+        assert_eq!(winner([1_000, 0]), 0);
+        assert_eq!(winner([5_000, 499]), 1);
+        assert_eq!(winner([5_000, 500]), 0);
+    }
+
+    #[test]
+    fn the_winner_stops_a_runner_that_would_never_end() {
+        assert_eq!(winner([u64::MAX, 100]), 1);
+        assert_eq!(winner([5_000, u64::MAX]), 0);
+    }
+}

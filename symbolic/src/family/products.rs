@@ -1,0 +1,78 @@
+//! Examples and counts for the classes of a table, from whichever form the valid products have.
+
+use std::borrow::Cow;
+use std::sync::Mutex;
+
+use dashu_int::UBig;
+use fwa_model::{ErrorKind, Product, Result};
+
+use super::{Family, Sat, Settings, Valid, census, count, lock};
+use crate::budget::Budget;
+use crate::diagram::Shape;
+
+impl Family {
+    /// A valid product for each value of a trimmed table.
+    pub(crate) fn examples(&self, table: &Shape, budget: &Budget) -> Result<Vec<Product>> {
+        let order = &self.0.order;
+        match &self.0.valid {
+            Valid::Diagram(valid) => {
+                Ok(census::examples(&*self.over_all_levels(table, valid, budget)?, order))
+            }
+            Valid::Clauses(sat) => {
+                Ok(lock(sat).examples(table, order)?.into_iter().flatten().collect())
+            }
+        }
+    }
+
+    /// The number of valid products for each value of a trimmed table, unless that is too hard.
+    pub(crate) fn counts(&self, table: &Shape, budget: &Budget) -> Result<Option<Vec<UBig>>> {
+        let order = &self.0.order;
+        match &self.0.valid {
+            Valid::Diagram(valid) => {
+                census::counts(&*self.over_all_levels(table, valid, budget)?, order.len(), budget)
+                    .map(Some)
+            }
+            Valid::Clauses(sat) => {
+                // Where not even all products can be counted, one attempt does for every table.
+                let total = match self.0.total.get() {
+                    Some(total) => total,
+                    None => {
+                        let total = self.try_to_count(&Shape::leaf(), sat)?;
+                        self.0.total.get_or_init(|| total.and_then(|mut counts| counts.pop()))
+                    }
+                };
+                match total {
+                    Some(total) if table.leaves == 1 => Ok(Some(vec![total.clone()])),
+                    Some(_) => self.try_to_count(table, sat),
+                    None => Ok(None),
+                }
+            }
+        }
+    }
+
+    /// Counts are optional, so a limit that is reached here must not cost the answer.
+    fn try_to_count(&self, table: &Shape, sat: &Mutex<Sat>) -> Result<Option<Vec<UBig>>> {
+        let Settings { limits, count_time, .. } = &self.0.settings;
+
+        let (cnf, steps) = (lock(sat).cnf(), count_time.as_secs_f64() * count::STEPS_A_SECOND);
+        let count = |budget: &Budget| count::counts(&cnf, table, &self.0.order, budget);
+        match Budget::new(&limits.halved(), "counting products").attempt(steps as u64, count) {
+            Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
+            outcome => outcome,
+        }
+    }
+
+    /// The table with the constraints on unmentioned features put in.
+    fn over_all_levels<'a>(
+        &self,
+        table: &'a Shape,
+        valid: &Shape,
+        budget: &Budget,
+    ) -> Result<Cow<'a, Shape>> {
+        if table.root.value().is_none() && valid.nodes.iter().all(|node| node.level < self.depth())
+        {
+            return Ok(Cow::Borrowed(table));
+        }
+        table.cut(valid, budget).map(Cow::Owned)
+    }
+}
