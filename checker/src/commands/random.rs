@@ -9,6 +9,8 @@ use fwa_model::Result;
 
 use super::Format;
 
+/// Z3 keeps a little of each audit, so a long campaign renews its solver now and then.
+const AUDITS_A_SOLVER: u64 = 10_000;
 const CASES_BETWEEN_UPDATES: u64 = 500;
 
 #[derive(clap::Args)]
@@ -41,7 +43,15 @@ pub fn run(&Arguments { cases, seed, shard, ref keep, format }: &Arguments) -> R
         }
     };
     let campaign = Campaign { seed, cases, shard: shard.unwrap_or(Shard::WHOLE) };
-    let tally = campaign.run(&mut |features, summary| z3.audit(features, summary), progress);
+    let mut audits = 0;
+    let mut audit = |features: &_, summary: &_| {
+        audits += 1;
+        if audits % AUDITS_A_SOLVER == 0 {
+            z3 = Checker::new();
+        }
+        z3.audit(features, summary)
+    };
+    let tally = campaign.run(&mut audit, progress);
     std::panic::set_hook(hook);
     let mut tally = tally?;
     if let Some(Err(error)) = tally.counterexample.as_mut().map(|found| found.keep(keep, seed)) {
