@@ -36,8 +36,9 @@ fn fwa(bencher: Bencher, count: usize) {
 fn oxidd(bencher: Bencher, count: usize) {
     let cubes = cubes(count);
     bencher.bench_local(|| {
-        oxidd::bcdd::new_manager(1 << 24, 1 << 20, 1).with_manager_exclusive(|manager| {
-            manager.add_vars(FEATURES);
+        let manager = oxidd::bcdd::new_manager(1 << 24, 1 << 20, 1);
+        manager.with_manager_exclusive(|manager| manager.add_vars(FEATURES));
+        manager.with_manager_shared(|manager| {
             let literal = |(feature, selected)| match selected {
                 true => BCDDFunction::var(manager, feature).unwrap(),
                 false => BCDDFunction::not_var(manager, feature).unwrap(),
