@@ -15,8 +15,8 @@ use crate::generate::{Case, Choices, feature_model, guard};
 use crate::mismatch::{Verdict, same};
 
 /// A fuzzer is drawn to large cases, and would spend its time on listing their products. Campaigns
-/// and the differential tests have those.
-const MOST_FEATURES: usize = 8;
+/// and the property tests have those.
+const MOST_FUZZED_FEATURES: usize = 8;
 
 /// Theorem 1: |F| gives each product the reachability value of its projection.
 pub fn theorem_1(choices: Choices) -> Verdict {
@@ -32,7 +32,7 @@ fn theorem(mut choices: Choices, concerns: fn(Problem) -> bool) -> Verdict {
     let mut kinds = Case::kinds();
     kinds.retain(|&(_, problem)| concerns(problem));
     let case = Case::random(&mut choices, &kinds);
-    if case.sketch.features > MOST_FEATURES { Ok(()) } else { agrees(case) }
+    if cfg!(fuzzing) && case.sketch.features > MOST_FUZZED_FEATURES { Ok(()) } else { agrees(case) }
 }
 
 /// Every method agrees with the reference on this case; if not, the verdict has it shrunk.

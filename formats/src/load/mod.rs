@@ -3,6 +3,7 @@
 mod names;
 
 use std::borrow::Cow;
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
 use fwa_model::syntax::{excerpt, quoted};
@@ -38,7 +39,6 @@ pub struct Options {
 #[derive(Clone, Debug)]
 pub struct Model {
     source: Source,
-    is_fwa: bool,
     draft: Draft,
     semiring: &'static str,
     features: FeatureModel,
@@ -87,7 +87,6 @@ impl Model {
         let default_weight = options.default_weight.as_ref().map(|text| tidy(text).trim().into());
         let (table, warnings, files) = (None, files.warnings, files.opened);
         let mut model = Self {
-            is_fwa: matches!(Format::of(&source), Format::Fwa),
             source,
             draft,
             semiring,
@@ -141,6 +140,10 @@ impl Model {
         let mut assignment = Assignment::new(self.table.as_ref(), draft, &self.features)?;
         let mut interned = vec![None; self.guards.len()];
         let mut oddity = None;
+        let is_fwa = LazyCell::new(|| matches!(Format::of(source), Format::Fwa));
+        let may_lack_colon = |action: &str| {
+            !action.is_empty() && action.bytes().all(|byte| byte.is_ascii_digit()) && *is_fwa
+        };
         for transition in draft.automaton.transitions() {
             let Slot { at, weight } = *transition.weight();
             let action = draft.automaton.action(transition);
@@ -175,7 +178,7 @@ impl Model {
                 oddity
                     .get_or_insert_with(|| (at, format!("{}, so it gets {:#}", cause(), K::one())));
                 add(Cow::Owned(products), K::one());
-            } else if weight.is_none() && self.table.is_none() && self.may_lack_colon(action) {
+            } else if weight.is_none() && self.table.is_none() && may_lack_colon(action) {
                 oddity.get_or_insert_with(|| {
                     (
                         at,
@@ -191,10 +194,6 @@ impl Model {
         let warnings =
             self.warnings.iter().cloned().chain(assignment.warnings()).chain(oddity).collect();
         Ok(Loaded { automaton, warnings, unit_weights })
-    }
-
-    fn may_lack_colon(&self, action: &str) -> bool {
-        self.is_fwa && !action.is_empty() && action.bytes().all(|byte| byte.is_ascii_digit())
     }
 
     /// The transition, and the `products` unless they are all that have it.

@@ -27,7 +27,7 @@ pub fn write(f: &mut Formatter, summary: &Summary) -> fmt::Result {
         class.products.as_deref().map_or(0.0, |count| 10f64.powf(magnitude(count) - magnitude(all)))
     };
     let label = |class: &Class| text(&cut(&short_value(&class.value), 36));
-    let (columns, axis) = match by_value(classes).filter(|_| classes.len() > MOST_BARS) {
+    let (columns, axis) = match (classes.len() > MOST_BARS).then(|| by_value(classes)).flatten() {
         Some(columns) => (columns, String::new()),
         None => by_rank(classes),
     };

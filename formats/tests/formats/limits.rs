@@ -124,27 +124,23 @@ fn xml_elements_are_bounded() {
     limited(convert("m", format!("<ts>{}</ts>", "<a/>".repeat(5_000_000))), "elements");
 }
 
-#[test]
-fn the_rows_for_one_transition_are_bounded() {
-    let names: Vec<_> = (0..1_001).map(|n| format!("F{n}")).collect();
+/// One transition, under a table with a guarded row for each of so many features.
+fn split_by(rows: usize) -> fwa_model::Result<fwa_formats::Loaded<Tropical>> {
+    let names: Vec<_> = (0..rows).map(|n| format!("F{n}")).collect();
     let folder = folder(&[("w.csv", &format!("guard,weight\n{},1", names.join(",1\n")))]);
     let model = format!("semiring tropical\nfeatures {}\ninitial a\na -> a", names.join(" "));
     let options = options(|o| o.weights = Some(folder.path().join("w.csv")));
-    limited(
-        Model::parse("m", model.as_bytes(), &options).and_then(|m| m.build::<Tropical>()),
-        "guarded rows",
-    );
+    Model::parse("m", model.as_bytes(), &options)?.build()
+}
+
+#[test]
+fn the_rows_for_one_transition_are_bounded() {
+    limited(split_by(1_001), "guarded rows");
 }
 
 #[test]
 fn a_table_splits_a_transition_into_many_parts() {
-    let names: Vec<_> = (0..300).map(|n| format!("F{n}")).collect();
-    let folder = folder(&[("w.csv", &format!("guard,weight\n{},1", names.join(",1\n")))]);
-    let model = format!("semiring tropical\nfeatures {}\ninitial a\na -> a", names.join(" "));
-    let options = options(|o| o.weights = Some(folder.path().join("w.csv")));
-    let loaded =
-        Model::parse("m", model.as_bytes(), &options).unwrap().build::<Tropical>().unwrap();
-    assert_eq!(loaded.automaton().transitions().len(), 301);
+    assert_eq!(split_by(300).unwrap().automaton().transitions().len(), 301);
 }
 
 #[test]
