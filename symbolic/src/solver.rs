@@ -24,14 +24,23 @@ pub enum Method {
     Bits,
     /// Relaxation over edge-valued diagrams, for costs that fit machine integers.
     Relax,
+    /// That relaxation a feature at a time, with its minima put off.
+    Layers,
     /// Sparse state elimination, for any semiring.
     Eliminate,
 }
 
 impl Method {
     /// All methods.
-    pub const ALL: &[Self] =
-        &[Self::Auto, Self::Paper, Self::Search, Self::Bits, Self::Relax, Self::Eliminate];
+    pub const ALL: &[Self] = &[
+        Self::Auto,
+        Self::Paper,
+        Self::Search,
+        Self::Bits,
+        Self::Relax,
+        Self::Layers,
+        Self::Eliminate,
+    ];
 
     /// Its name in statistics and on the command line.
     pub fn name(self) -> &'static str {
@@ -41,6 +50,7 @@ impl Method {
             Self::Search => "search",
             Self::Bits => "bits",
             Self::Relax => "relax",
+            Self::Layers => "layers",
             Self::Eliminate => "eliminate",
         }
     }

@@ -58,7 +58,7 @@ fn methods_agree<K: Textbook>(
 
 #[test]
 fn features_that_matter_in_one_stretch() {
-    let methods = [Method::Relax, Method::Eliminate];
+    let methods = [Method::Layers, Method::Relax, Method::Eliminate];
     assert_eq!(methods_agree(&stages(24, 2, 1), Problem::Reach, &methods), Method::Relax);
 }
 

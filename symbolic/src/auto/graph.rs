@@ -2,9 +2,10 @@
 
 use std::sync::OnceLock;
 
-use fwa_model::{Automaton, Guard, Semiring, State, Transition};
+use fwa_model::{Automaton, Guard, Result, Semiring, State, Transition};
 
 use super::bounds::Bounds;
+use crate::diagram::{Bdd, Set};
 
 /// A transition whose weight is not zero, seen from one of its ends.
 #[derive(Clone, Copy)]
@@ -84,6 +85,11 @@ impl<'a> Graph<'a> {
             incoming.prepend(transition.target(), edge(transition.source()));
         }
         Self { guards, outgoing, incoming }
+    }
+
+    /// The products that satisfy each guard.
+    pub fn enabled(&self, bdd: &mut Bdd) -> Result<Vec<Set>> {
+        self.guards.iter().map(|guard| guard.fold(bdd)).collect()
     }
 
     pub fn states(&self) -> usize {

@@ -3,10 +3,12 @@
 mod bounds;
 mod eliminate;
 mod graph;
+mod layers;
 mod order;
 mod plan;
 mod race;
 mod relax;
+mod scale;
 mod search;
 
 use std::sync::OnceLock;
@@ -16,6 +18,7 @@ use fwa_model::semiring::{Additive, ByLaws, Ordered};
 use fwa_model::{Automaton, Element, Feature, Omega, Paths, Result, Semiring, State};
 use graph::{Graph, Route};
 use plan::Plan;
+use scale::Scale;
 
 use crate::budget::{Budget, Pace};
 use crate::diagram::Table;
@@ -79,12 +82,10 @@ impl<K: Semiring> ByLaws<K> for Finders<'_, K> {
     where
         K: Additive,
     {
-        let relax = relax::scale(self.route).map(|_| Finder {
-            method: Method::Relax,
-            find: relax::relax,
-            order: None,
-        });
-        self.ordered().into_iter().chain(relax).collect()
+        let relax = Finder { method: Method::Relax, find: relax::relax, order: None };
+        let layers = Finder { method: Method::Layers, find: layers::layers, order: None };
+        let scaled = Scale::new(self.route, self.mentioned).map(|_| [relax, layers]);
+        self.ordered().into_iter().chain(scaled.into_iter().flatten()).collect()
     }
 }
 

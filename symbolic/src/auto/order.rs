@@ -9,18 +9,21 @@ use indexmap::IndexSet;
 
 use super::bounds::Bounds;
 use super::graph::{Graph, Route};
+use crate::Family;
 
 /// Where in the automaton each feature is mentioned, by distance from the start.
 pub struct Spread {
     /// For each feature: the nearest and the farthest mention, if there is one.
     spans: Vec<Option<(u32, u32)>>,
-    depth: u32,
+    /// The states that the start leads to, nearest first, with their distances.
+    states: Vec<(State, u32)>,
 }
 
 impl Spread {
-    pub fn new(graph: &Graph, starts: &[State], features: usize) -> Self {
+    /// Distances are from the first set of `starts`.
+    pub fn new(graph: &Graph, starts: &[Vec<State>], features: usize) -> Self {
         let mut guards: Vec<Option<(u32, u32)>> = vec![None; graph.guards.len()];
-        let states = graph.breadth_first(starts, true);
+        let states = graph.breadth_first(starts.first().map_or(&[], |starts| starts), true);
         for &(state, distance) in &states {
             for guard in graph.outgoing(state).iter().filter_map(|edge| edge.guard()) {
                 guards[guard as usize].get_or_insert((distance, distance)).1 = distance;
@@ -34,13 +37,37 @@ impl Spread {
                 *span = (span.0.min(near), span.1.max(far));
             });
         }
-        Self { spans, depth: states.last().map_or(0, |(_, distance)| distance + 1) }
+        Self { spans, states }
     }
 
     /// Whether the typical feature matters in only a short stretch.
     pub fn is_banded(&self) -> bool {
         let widths = || self.spans.iter().flatten().map(|(near, far)| (far - near + 1) as usize);
-        3 * widths().sum::<usize>() <= widths().count() * self.depth as usize
+        let depth = self.states.last().map_or(0, |(_, distance)| distance + 1);
+        3 * widths().sum::<usize>() <= widths().count() * depth as usize
+    }
+
+    /// Whether each feature's stretch overlaps only those of its nearest neighbours.
+    pub fn is_layered(&self) -> bool {
+        let mut spans: Vec<_> = self.spans.iter().flatten().collect();
+        spans.sort_by_key(|(near, far)| near + far);
+        spans.array_windows().all(|[(_, far), _, _, (near, _)]| far <= near)
+    }
+
+    /// For each state, the level whose stretch has the nearest middle, if levels are in that order.
+    pub fn homes(&self, graph: &Graph, family: &Family) -> Vec<u32> {
+        let span = |level| self.spans[family.feature_at(level).index()];
+        let ends = |level| span(level).map_or(0, |(near, far)| u64::from(near + far));
+        let (mut homes, mut level) = (vec![0; graph.states()], 0);
+        for &(state, distance) in &self.states {
+            while level + 1 < family.depth()
+                && ends(level) + ends(level + 1) < 4 * u64::from(distance)
+            {
+                level += 1;
+            }
+            homes[state.index()] = level;
+        }
+        homes
     }
 
     /// The features in the order in which a run meets them.

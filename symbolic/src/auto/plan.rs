@@ -6,7 +6,7 @@ use fwa_model::{Feature, FeatureModel, State};
 
 use super::graph::Graph;
 use super::order::Spread;
-use crate::Method::{self, Auto, Bits, Eliminate, Relax, Search};
+use crate::Method::{self, Auto, Bits, Eliminate, Layers, Relax, Search};
 
 /// Up to this many features, diagrams are small in any order. They then keep the order of
 /// declaration, so that every method prints the same guards and examples.
@@ -40,10 +40,13 @@ impl<'a> Plan<'a> {
     pub fn methods(&self, wanted: Method, finders: Vec<Method>) -> Vec<Method> {
         let mut methods = match wanted {
             _ if finders.is_empty() => vec![Eliminate],
-            // These two solve for all states in one go.
-            Auto if self.starts.len() > 1 => vec![Relax, Eliminate, Search],
-            Auto if !self.order_matters() => vec![Bits, Eliminate],
+            Auto if self.starts.len() == 1 && self.is_banded() && self.spread().is_layered() => {
+                vec![Layers, Relax, Search, Eliminate]
+            }
             Auto if self.is_banded() => vec![Relax, Search, Eliminate],
+            // Truth tables would start afresh from each state.
+            Auto if self.starts.len() > 1 => vec![Search, Eliminate],
+            Auto if !self.order_matters() => vec![Bits, Eliminate],
             Auto => [&finders[..], &[Eliminate]].concat(),
             forced => vec![forced, Eliminate],
         };
@@ -69,7 +72,6 @@ impl<'a> Plan<'a> {
     }
 
     fn spread(&self) -> &Spread {
-        let start = self.starts.first().map_or(&[][..], |starts| starts);
-        self.spread.get_or_init(|| Spread::new(self.graph, start, self.declared))
+        self.spread.get_or_init(|| Spread::new(self.graph, self.starts, self.declared))
     }
 }

@@ -7,26 +7,14 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fwa_model::semiring::Additive;
-use fwa_model::{Error, Guard, Number, Result, State};
+use fwa_model::{Guard, Result, State};
 
 use super::bounds::Bounds;
 use super::graph::{Edge, Route};
+use super::scale::Scale;
 use crate::Family;
 use crate::budget::Budget;
 use crate::diagram::{Bdd, Memo, Set, Sum, Sums, Table};
-
-/// The factor that makes every cost an integer, if no path's cost then overflows.
-pub fn scale<K: Additive>(route: &Route<K>) -> Option<Number> {
-    let costs = || route.transitions.iter().filter_map(|t| t.weight().cost());
-    let mut scale = Number::ONE;
-    for cost in costs().filter(|cost| cost.to_i64().is_none()) {
-        scale = &scale * &(cost * &scale).denominator();
-        scale.to_i64()?;
-    }
-    // Costs are those of simple paths, with one transition more for a round trip.
-    let dearest = costs().max().map_or(Some(0), |cost| (cost * &scale).to_i64())?;
-    (dearest.checked_mul(route.graph.states() as i64 + 1)? < 1 << 62).then_some(scale)
-}
 
 /// The products that satisfy each guard. An invalid product goes the way of a valid neighbour, so
 /// that it adds no nodes; but not where that would tie a guard to features of another stretch.
@@ -52,12 +40,12 @@ pub fn relax<K: Additive>(
     budget: &Budget,
 ) -> Result<Vec<Table<K>>> {
     let graph = route.graph;
-    let scale = scale(route).ok_or_else(|| Error::limit("the costs are too large to relax"))?;
+    let scale = Scale::new(route, 0)?;
     let mut bdd = Bdd::new(family.levels(), budget)?;
     let enabled = translate(&graph.guards, family, &mut bdd)?;
     let mut sums = Sums::new(budget)?;
     let through = |sums: &mut Sums, best: Sum, edge: &Edge, rest: Sum| {
-        let Some(cost) = route.weight(edge).cost().and_then(|cost| (cost * &scale).to_i64()) else {
+        let Some(cost) = scale.cost(route.weight(edge)) else {
             return Ok(best);
         };
         let path = sums.restrict(
@@ -89,8 +77,6 @@ pub fn relax<K: Additive>(
         }
     }
 
-    let weight =
-        |cost: &Option<i64>| cost.map_or_else(K::zero, |c| K::from_cost(&Number::from(c) / &scale));
     let from = |starts: &Vec<State>| {
         let mut best = Sum::INFINITE;
         for &start in starts {
@@ -102,7 +88,7 @@ pub fn relax<K: Additive>(
                 best = sums.min(best, costs[start.index()])?;
             }
         }
-        sums.table(best)?.map(budget, weight)
+        sums.table(best)?.map(budget, |&cost| scale.weight(cost))
     };
     route.starts.iter().map(from).collect()
 }

@@ -4,14 +4,20 @@
 //!   Its [`Shape`] is the diagram without the values.
 //! - [`Bdd`]: sets of products, sharing their nodes.
 //! - [`Sums`]: functions from products to costs, to which a constant is added for free.
+//! - [`Choices`]: those functions again, with their minima put off.
 
 mod bdd;
+mod choices;
+
+mod nest;
 mod shape;
 mod store;
 mod sums;
 mod table;
 
 pub use bdd::{Bdd, Set};
+
+pub use choices::{Choice, Choices};
 pub use shape::{Builder, Link, Shape};
 pub use store::Memo;
 pub use sums::{Sum, Sums};

@@ -20,6 +20,11 @@ impl Link {
     const LEAF: u32 = 1 << 31;
 
     #[inline]
+    pub fn to_node(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    #[inline]
     pub fn to_value(index: usize) -> Self {
         Self(Self::LEAF | index as u32)
     }
@@ -75,6 +80,11 @@ impl Shape {
 
     pub fn size(&self) -> usize {
         self.nodes.len() + 1
+    }
+
+    /// Whether some products lead nowhere, below the root.
+    pub fn is_partial(&self) -> bool {
+        self.nodes.iter().any(|node| node.next.contains(&Link::NOWHERE))
     }
 
     /// Numbers the nodes, and then the leaves.

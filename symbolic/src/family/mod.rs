@@ -195,7 +195,10 @@ impl Family {
             Valid::Diagram(valid) => {
                 let shallow = table.nodes.iter().all(|node| node.level < self.depth());
                 let kept = if shallow { self.care() } else { valid };
-                if kept.nodes.is_empty() { Ok(table) } else { table.within(kept, budget) }
+                let mut bdd = Bdd::new(self.levels(), budget)?;
+                let is_trim = kept.nodes.is_empty()
+                    || table.is_partial() && bdd.domain(&table)? == bdd.domain(kept)?;
+                if is_trim { Ok(table) } else { table.within(kept, budget) }
             }
             Valid::Clauses(sat) => {
                 let table = table.within(self.care(), budget)?;

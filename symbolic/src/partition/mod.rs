@@ -152,8 +152,8 @@ impl<V: Element> Partition<V> {
     /// [`values`](Self::values). A product that is not valid may arrive at any leaf.
     pub fn decisions(&self) -> Vec<Decision<Feature>> {
         let (nodes, values) = (&self.table.nodes, self.values());
-        let partial = nodes.iter().any(|node| node.next.contains(&Link::NOWHERE));
-        let leaves = (0..values.len()).map(Some).chain(partial.then_some(None));
+
+        let leaves = (0..values.len()).map(Some).chain(self.table.is_partial().then_some(None));
         let mut rows: Vec<_> = leaves.map(|class| Decision::Leaf { class }).collect();
         let first_test = rows.len();
         let row = |link: Link| match link.node() {

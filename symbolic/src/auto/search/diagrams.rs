@@ -6,7 +6,7 @@ use super::queue::{Arrival, Frontier};
 use crate::Family;
 use crate::auto::graph::Graph;
 use crate::budget::Budget;
-use crate::diagram::{Bdd, Builder, Leaves, Link, Memo, Set, Shape, Table};
+use crate::diagram::{Bdd, Set, Shape, Table};
 
 struct Diagrams<'a> {
     bdd: Bdd<'a>,
@@ -89,53 +89,6 @@ impl Frontier for Diagrams<'_> {
     }
 
     fn classes(&mut self) -> Result<Table<Option<i64>>> {
-        let inner = self.before.iter().copied().zip(0..);
-        let nest = [(Set::ALL, NO_CLASS)].into_iter().chain(inner).chain([(self.open, NO_CLASS)]);
-        let (builder, leaves, memo) = (Builder::new(self.bdd.budget), Leaves::new(), Memo::new());
-        let mut reader = Reader { bdd: &self.bdd, builder, leaves, memo };
-        let root = reader.read(nest.collect())?;
-        Ok(reader.leaves.finish(reader.builder.finish(root, 0)))
-    }
-}
-
-const NO_CLASS: u32 = u32::MAX;
-
-/// Sets, each inside the one before. A product has the class of the last that holds it.
-type Nest = Vec<(Set, u32)>;
-
-/// Walks down all sets of a nest together, which visits each node of the result just once.
-struct Reader<'a> {
-    bdd: &'a Bdd<'a>,
-    builder: Builder<'a>,
-    leaves: Leaves<Option<i64>>,
-    memo: Memo<Nest, Link>,
-}
-
-impl Reader<'_> {
-    fn read(&mut self, mut nest: Nest) -> Result<Link> {
-        nest.truncate(nest.partition_point(|&(set, _)| set != Set::EMPTY));
-        nest.dedup_by(|inner, outer| {
-            inner.0 == outer.0 && {
-                outer.1 = inner.1;
-                true
-            }
-        });
-        self.builder.budget.spend(nest.len() / 4)?;
-        if let [(_, class)] = nest[..] {
-            return self
-                .leaves
-                .leaf((class != NO_CLASS).then_some(class.into()), self.builder.budget);
-        }
-        if let Some(link) = self.memo.get(&nest) {
-            return Ok(link);
-        }
-        let bdd = self.bdd;
-        let level = nest.iter().map(|&(set, _)| bdd.level(set)).min().unwrap_or_default();
-        let nest_at = |side: usize| -> Nest {
-            nest.iter().map(|&(set, class)| (bdd.branches(set, level)[side], class)).collect()
-        };
-        let next = [self.read(nest_at(0))?, self.read(nest_at(1))?];
-        let link = self.builder.node(level, next)?;
-        self.memo.put(nest, link, self.builder.budget)
+        self.bdd.classes(&[&self.before[..], &[self.open]].concat())
     }
 }

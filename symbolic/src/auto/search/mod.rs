@@ -3,6 +3,7 @@
 //! Sound for an ordered semiring, where no path gets better by going on. So the first arrival of a
 //! product at a state is its best, and its first arrival at the goal is its answer.
 
+mod backward;
 mod bits;
 mod cases;
 mod diagrams;
@@ -25,7 +26,10 @@ pub fn by_diagrams<K: Ordered>(
     family: &Family,
     budget: &Budget,
 ) -> Result<Vec<Table<K>>> {
-    search(diagrams::frontier, route, family, budget)
+    match route.starts.len() {
+        1 => search(diagrams::frontier, route, family, budget),
+        _ => backward::search(route, family, budget),
+    }
 }
 
 /// The search keeps a truth table for each state; a flood needs only a word of it at a time.
