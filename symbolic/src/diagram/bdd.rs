@@ -1,5 +1,6 @@
 //! Sets of products, as binary decision diagrams with complement edges.
 
+use std::hint::select_unpredictable;
 use std::ops::Not;
 
 use fwa_model::{Error, Feature, Logic, Result};
@@ -52,7 +53,9 @@ impl<'a> Bdd<'a> {
     #[inline]
     pub fn branches(&self, set: Set, level: u32) -> [Set; 2] {
         let node = &self.store.nodes[set.0 as usize / 2];
-        if node.level == level { node.next.map(|next| Set(next.0 ^ (set.0 & 1))) } else { [set; 2] }
+        let branch =
+            |next: Set| select_unpredictable(node.level == level, Set(next.0 ^ (set.0 & 1)), set);
+        [branch(node.next[0]), branch(node.next[1])]
     }
 
     #[inline]
@@ -65,15 +68,15 @@ impl<'a> Bdd<'a> {
         Ok(Set(2 * self.store.number(node, self.budget)? + flip))
     }
 
-    #[inline]
+    /// Nearly half of all intersections are plain, in no order that a processor could predict. So
+    /// those cost one branch, and no call.
+    #[inline(always)]
     fn known(&self, a: Set, b: Set) -> Option<Set> {
-        match (a.min(b), a.max(b)) {
-            (Set::ALL, other) => Some(other),
-            (Set::EMPTY, _) => Some(Set::EMPTY),
-            _ if a == b => Some(a),
-            _ if a == !b => Some(Set::EMPTY),
-            pair => self.intersections.get(&pair),
+        let (first, last) = (a.min(b), a.max(b));
+        if first.0.min(a.0 ^ b.0) > 1 {
+            return self.intersections.get(&(first, last));
         }
+        Some(select_unpredictable((first == Set::ALL) | (a == b), last, Set::EMPTY))
     }
 
     #[inline]
@@ -81,26 +84,40 @@ impl<'a> Bdd<'a> {
         self.intersections.put((a.min(b), a.max(b)), both, self.budget)
     }
 
+    #[inline(always)]
     pub fn and(&mut self, a: Set, b: Set) -> Result<Set> {
-        if let Some(both) = self.known(a, b) {
-            return Ok(both);
+        match self.known(a, b) {
+            Some(both) => Ok(both),
+            None => self.intersect(a, b),
         }
+    }
+
+    fn intersect(&mut self, a: Set, b: Set) -> Result<Set> {
         let level = self.level(a).min(self.level(b));
         let (x, y) = (self.branches(a, level), self.branches(b, level));
         let next = [self.and(x[0], y[0])?, self.and(x[1], y[1])?];
-        let both = self.node(level, next)?;
+        let both = match (next == x) | (next == y) {
+            true => select_unpredictable(next == x, a, b),
+            false => self.node(level, next)?,
+        };
         self.remember(a, b, both)
     }
 
+    #[inline]
     pub fn or(&mut self, a: Set, b: Set) -> Result<Set> {
         self.and(!a, !b).map(Not::not)
     }
 
     /// Whether the sets share a product. It stops at the first, and makes no node.
+    #[inline(always)]
     pub fn meet(&mut self, a: Set, b: Set) -> Result<bool> {
-        if let Some(both) = self.known(a, b) {
-            return Ok(both != Set::EMPTY);
+        match self.known(a, b) {
+            Some(both) => Ok(both != Set::EMPTY),
+            None => self.look(a, b),
         }
+    }
+
+    fn look(&mut self, a: Set, b: Set) -> Result<bool> {
         let level = self.level(a).min(self.level(b));
         let (x, y) = (self.branches(a, level), self.branches(b, level));
         if self.meet(x[0], y[0])? || self.meet(x[1], y[1])? {
