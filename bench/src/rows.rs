@@ -2,7 +2,7 @@
 
 use fwa_model::{Number, Problem, Question};
 
-use crate::Shape::{self, Grid, Patrol, Pipeline, Relay, Tangle};
+use crate::Shape::{self, Braid, Grid, Patrol, Pipeline, Relay, Tangle};
 use crate::Workload;
 
 /// A model and what to ask of it.
@@ -75,6 +75,7 @@ pub fn rows() -> Vec<Row> {
         Row::new(Patrol, 200, 16),
         Row::new(Tangle, 1000, 16).over("fuzzy"),
         Row::new(Tangle, 1000, 16).over("boolean"),
+        Row::new(Braid, 90, 30),
         Row::new(Relay, 100, 20),
         Row::new(Pipeline, 100, 20).over("arctic"),
         Row::new(Pipeline, 100, 20).mean(),

@@ -13,6 +13,8 @@ pub enum Shape {
     Pipeline,
     /// A square grid, whose diagonal bands each belong to one feature.
     Grid,
+    /// Three lanes, where a change of lane depends on a nearby feature, or on one of the first few.
+    Braid,
     /// A random graph with guards scattered all over it.
     Tangle,
     /// A ring that drains a battery, with optional chargers and short cuts.
@@ -101,6 +103,7 @@ impl Workload {
         let goal = match self.shape {
             Shape::Pipeline => self.pipeline(&mut out),
             Shape::Grid => self.grid(&mut out),
+            Shape::Braid => self.braid(&mut out),
             Shape::Tangle => self.tangle(&mut out),
             Shape::Patrol => self.patrol(&mut out),
             Shape::Relay => self.relay(&mut out),
@@ -152,6 +155,24 @@ impl Workload {
             }
         }
         side * side - 1
+    }
+
+    fn braid(&self, out: &mut Writer) -> usize {
+        let stages = self.size.div_ceil(3);
+        for state in 0..3 * stages {
+            let stage = state / 3;
+            for target in 3 * (stage + 1)..3 * (stage + 2) {
+                if target == state + 3 {
+                    out.random_edge(state, target, "", 4..=6);
+                } else {
+                    let first = if out.chance(10) { 0 } else { self.owner(stage, stages) };
+                    let feature = first + out.rng.usize(..4);
+                    let guard = out.literal(feature.min(self.features - 1));
+                    out.random_edge(state, target, &guard, 0..=3);
+                }
+            }
+        }
+        3 * stages
     }
 
     fn tangle(&self, out: &mut Writer) -> usize {

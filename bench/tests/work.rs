@@ -1,11 +1,11 @@
 //! A heuristic that goes wrong costs work and not correctness, so no other test would notice.
 //! Steps are the same on every run, which time is not.
 
-use fwa_bench::Shape::{Grid, Patrol, Pipeline, Relay, Tangle};
+use fwa_bench::Shape::{Braid, Grid, Patrol, Pipeline, Relay, Tangle};
 use fwa_bench::{Workload, load};
 use fwa_formats::Model;
 use fwa_model::{Problem, Question};
-use fwa_symbolic::Method::{Bits, Eliminate, Relax, Search};
+use fwa_symbolic::Method::{Bits, Eliminate, Layers, Relax, Search};
 use fwa_symbolic::Solver;
 
 #[test]
@@ -14,8 +14,9 @@ fn each_shape_gets_its_method_and_takes_no_more_steps_than_it_did() {
         (Tangle, 300, 8, "tropical", Bits, 2_894),
         (Tangle, 300, 22, "tropical", Search, 79_057),
         (Tangle, 300, 16, "fuzzy", Bits, 84_126),
-        (Grid, 14, 16, "tropical", Relax, 2_660),
-        (Pipeline, 30, 30, "tropical", Relax, 4_961),
+        (Grid, 14, 16, "tropical", Layers, 8_972),
+        (Pipeline, 30, 30, "tropical", Layers, 10_162),
+        (Braid, 60, 20, "tropical", Relax, 40_790),
         (Pipeline, 40, 14, "arctic", Eliminate, 20_928),
         (Patrol, 100, 16, "energy", Eliminate, 116_864),
         (Relay, 40, 12, "probability", Eliminate, 9_616),

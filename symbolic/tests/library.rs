@@ -92,9 +92,11 @@ fn relaxation_compares_costs_beyond_32_bits() -> Result<()> {
     }
     automaton.add_initial("start");
     automaton.add_accepting("goal");
-    let cheapest = Solver::new().method(Method::Relax).reach(&automaton)?;
-    assert_eq!(cheapest.statistics().method, Method::Relax);
-    assert_eq!(cheapest.values(), [3.into(), 5.into(), Tropical::new(3_i64 << 32)?]);
+    for method in [Method::Layers, Method::Relax] {
+        let cheapest = Solver::new().method(method).reach(&automaton)?;
+        assert_eq!(cheapest.statistics().method, method);
+        assert_eq!(cheapest.values(), [3.into(), 5.into(), Tropical::new(3_i64 << 32)?]);
+    }
     Ok(())
 }
 
@@ -104,9 +106,11 @@ fn relaxation_gives_way_where_scaled_costs_would_overflow() -> Result<()> {
     automaton.add("0", "1", "A", "1/1000".parse()?)?;
     automaton.add("1", "2", "true", "3e15".parse()?)?;
     automaton.set_accepting([automaton.state("2")?]);
-    let cheapest = Solver::new().method(Method::Relax).reach(&automaton)?;
-    assert_eq!(cheapest.statistics().method, Method::Eliminate);
-    assert_eq!(cheapest.values(), ["3e15".parse()?, "3000000000000001".parse()?]);
+    for method in [Method::Layers, Method::Relax] {
+        let cheapest = Solver::new().method(method).reach(&automaton)?;
+        assert_eq!(cheapest.statistics().method, Method::Eliminate);
+        assert_eq!(cheapest.values(), ["3e15".parse()?, "3000000000000001".parse()?]);
+    }
     Ok(())
 }
 

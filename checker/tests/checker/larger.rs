@@ -26,6 +26,28 @@ fn stages(features: usize, spread: usize, seed: u64) -> Automaton<Tropical> {
     automaton
 }
 
+/// A strip four states wide with ways back, in which each feature guards edges of two columns.
+fn strip(features: usize, seed: u64) -> Automaton<Tropical> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut automaton = Automaton::new(FeatureModel::new((0..features).map(|f| format!("F{f}"))));
+    let cells = || (0..2 * features).flat_map(|column| (0..4_usize).map(move |row| (column, row)));
+    for (from, to) in cells().flat_map(|from| cells().map(move |to| (from, to))) {
+        if from.0.abs_diff(to.0) == 1 && from.1.abs_diff(to.1) <= 1 {
+            let guard = match rng.u8(..4) {
+                0 => format!("F{}", from.0 / 2),
+                1 => format!("!F{}", from.0 / 2),
+                _ => "true".into(),
+            };
+            let [source, target] = [from, to].map(|(column, row)| format!("s{column}_{row}"));
+            automaton.add(&source, &target, &guard, rng.u32(0..9).into()).unwrap();
+        }
+    }
+    automaton.require("F2 => F5").unwrap();
+    automaton.add_initial("s0_0");
+    automaton.add_accepting(&format!("s{}_3", 2 * features - 1));
+    automaton
+}
+
 /// The methods agree on each class's value and count, and with the reference on each example and
 /// on random products. Returns the method that `Auto` took.
 fn methods_agree<K: Textbook>(
@@ -60,6 +82,14 @@ fn methods_agree<K: Textbook>(
 fn features_that_matter_in_one_stretch() {
     let methods = [Method::Layers, Method::Relax, Method::Eliminate];
     assert_eq!(methods_agree(&stages(24, 2, 1), Problem::Reach, &methods), Method::Relax);
+}
+
+#[test]
+fn features_that_take_turns_on_a_road_with_ways_back() {
+    for seed in 0..6 {
+        let methods = [Method::Relax, Method::Search];
+        assert_eq!(methods_agree(&strip(14, seed), Problem::Reach, &methods), Method::Layers);
+    }
 }
 
 #[test]
