@@ -32,7 +32,7 @@ pub fn by_diagrams<K: Ordered>(
     }
 }
 
-/// The search keeps a truth table for each state; a flood needs only a word of it at a time.
+/// The search keeps a truth table for each state; a flood needs only a block of it at a time.
 pub const fn most_features_in_bits<K: Ordered>() -> usize {
     if K::BOTTLENECK { 28 } else { 20 }
 }

@@ -1,9 +1,10 @@
-//! Truth tables for bottleneck weights, 64 products at a time. Edges are let in from the widest
+//! Truth tables for bottleneck weights, 256 products at a time. Edges are let in from the widest
 //! down, and two floods spread, from the start and from the goal, until they meet.
 //!
 //! A product that is cut off on one side waits there for narrower edges, and costs nothing on the
 //! other side meanwhile.
 
+mod block;
 mod side;
 
 use std::collections::BTreeSet;
@@ -11,6 +12,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
+use block::{Block, WORDS};
 use fwa_model::Result;
 use fwa_model::semiring::Ordered;
 use side::{Side, Tide};
@@ -35,7 +37,7 @@ pub fn flood<K: Ordered>(
     let mut widths = BTreeSet::from([&one]);
     widths.extend(route.transitions.iter().map(|transition| transition.weight()));
     let widths = Vec::from_iter(widths);
-    let class = |width| widths.partition_point(|&wider| wider < width) as u32;
+    let class = |width: &K| widths.partition_point(|&wider| wider < width) as u32;
     let classes: Vec<_> = route.transitions.iter().map(|t| class(t.weight())).collect();
 
     let mut sides = [true, false].map(|forward| Side::new(graph, forward, &classes));
@@ -50,7 +52,7 @@ pub fn flood<K: Ordered>(
         }
         let mut met = Vec::new();
         for mut part in layout.parts(PART.div_ceil(1 + graph.edges().max(graph.guards.len()))) {
-            let mut guards = vec![part.scope.clone()];
+            let (mut guards, words) = (vec![part.scope.clone()], met.len() + part.scope.len());
             for guard in &graph.guards {
                 budget.spend(1 + part.scope.len() / 32)?;
                 guards.push(guard.fold(&mut part)?);
@@ -58,9 +60,10 @@ pub fn flood<K: Ordered>(
             for (classes, work) in
                 share_out(&mut sides, &guards, part.scope.len() * graph.edges() / SHARE)
             {
-                budget.spend(work / 4)?;
-                met.push(classes);
+                budget.spend(work / 2)?;
+                met.extend(classes);
             }
+            met.truncate(words);
         }
         let width =
             |class: &Option<i64>| class.map_or_else(K::zero, |c| widths[c as usize].clone());
@@ -69,15 +72,19 @@ pub fn flood<K: Ordered>(
     Ok(tables)
 }
 
-/// Floods each word, on up to `shares` threads. Words are independent, so threads change no result.
-fn share_out(sides: &mut [Side; 2], guards: &[Words], shares: usize) -> Vec<(Classes, usize)> {
-    let (next, met) = (AtomicUsize::new(0), vec![OnceLock::new(); guards[0].len()]);
+/// Floods each block, on up to `shares` threads. Blocks are independent, so threads change no result.
+fn share_out(
+    sides: &mut [Side; 2],
+    guards: &[Words],
+    shares: usize,
+) -> Vec<([Classes; WORDS], usize)> {
+    let (next, met) = (AtomicUsize::new(0), vec![OnceLock::new(); guards[0].len().div_ceil(WORDS)]);
     let work = |sides: &mut [Side; 2]| {
-        while let word = next.fetch_add(1, Relaxed)
-            && let Some(slot) = met.get(word)
+        while let block = next.fetch_add(1, Relaxed)
+            && let Some(slot) = met.get(block)
         {
             slot.get_or_init(|| {
-                meet(sides, &Words::from_iter(guards.iter().map(|words| words[word])))
+                meet(sides, &Vec::from_iter(guards.iter().map(|words| Block::of(words, block))))
             });
         }
     };
@@ -94,25 +101,29 @@ fn share_out(sides: &mut [Side; 2], guards: &[Words], shares: usize) -> Vec<(Cla
 }
 
 /// The class at which the floods meet, for the products of `enabled[0]`, and the work done.
-fn meet([ahead, back]: &mut [Side; 2], enabled: &[u64]) -> (Classes, usize) {
+fn meet([ahead, back]: &mut [Side; 2], enabled: &[Block]) -> ([Classes; WORDS], usize) {
     let mut work = 0;
-    let (mut tide, mut classes) = (Tide { class: 0, open: enabled[0], enabled }, Classes::new());
+    let (mut tide, mut classes) =
+        (Tide { class: 0, open: enabled[0], enabled }, [const { Classes::new() }; WORDS]);
     ahead.restart(tide.open);
     back.restart(tide.open);
-    while tide.open != 0
+    while tide.open.any()
         && let Some(class) = ahead.next_class(back, tide.class)
     {
         let before = tide.open;
         tide.class = class;
         work += 4 + ahead.breach(back, &mut tide) + back.breach(ahead, &mut tide);
-        while let active @ 1.. = tide.open & ahead.moving() & back.moving() {
+        while let active = tide.open & ahead.moving() & back.moving()
+            && active.any()
+        {
             work += match ahead.breadth() <= back.breadth() {
                 true => ahead.spread(active, back, &mut tide),
                 false => back.spread(active, ahead, &mut tide),
             };
         }
-
-        assign(&mut classes, before & !tide.open, class.into());
+        for (classes, met) in classes.iter_mut().zip((before & !tide.open).0) {
+            assign(classes, met, class.into());
+        }
     }
     (classes, work)
 }

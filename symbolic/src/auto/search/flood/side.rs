@@ -2,6 +2,7 @@
 
 use fwa_model::State;
 
+use super::block::Block;
 use crate::auto::graph::{Edge, Graph};
 
 /// What both floods share.
@@ -9,9 +10,9 @@ pub struct Tide<'a> {
     /// The narrowest class that has been let in. A class is the rank of a width, 0 being the widest.
     pub class: u32,
     /// The products whose floods have not met.
-    pub open: u64,
+    pub open: Block,
     /// The products that satisfy `true`, and then each guard.
-    pub enabled: &'a [u64],
+    pub enabled: &'a [Block],
 }
 
 /// An edge in the direction of the flood.
@@ -22,15 +23,27 @@ struct Arc {
     guard: u32,
 }
 
+impl Arc {
+    fn new(edge: &Edge, classes: &[u32]) -> Self {
+        Self {
+            class: classes.get(edge.transition as usize).copied().unwrap_or(0),
+            target: edge.state.index() as u32,
+            guard: edge.guard().map_or(0, |guard| guard + 1),
+        }
+    }
+}
+
 /// Ends the arcs of each place.
 const END: Arc = Arc { class: u32::MAX, target: 0, guard: 0 };
 
 #[derive(Clone, Copy, Default)]
 struct Place {
-    reached: u64,
+    reached: Block,
     /// The products that have come here, and have not yet gone on.
-    waiting: u64,
+    waiting: Block,
     first_arc: u32,
+    is_in_front: bool,
+    is_parked: bool,
     is_wet: bool,
     has_spread: bool,
 }
@@ -47,8 +60,11 @@ pub struct Side {
     /// be added without a branch, which no processor would predict.
     front: Vec<u32>,
     breadth: usize,
-    /// Holds every product that waits.
-    moving: u64,
+    /// The first `idle` are places at which products wait for the next class.
+    parked: Vec<u32>,
+    idle: usize,
+    /// Holds every product that waits in the front.
+    moving: Block,
     /// By class: each place that has spread, with its first arc that was too narrow.
     dams: Vec<Vec<(u32, u32)>>,
 }
@@ -57,23 +73,24 @@ impl Side {
     /// `classes` has the class of each transition.
     pub fn new(graph: &Graph, forward: bool, classes: &[u32]) -> Self {
         let dams = vec![Vec::new(); 1 + classes.iter().max().map_or(0, |&class| class as usize)];
-        let mut side = Self { front: vec![0; 2 * graph.states() + 1], dams, ..Self::default() };
+        let mut side = Self {
+            front: vec![0; 2 * graph.states() + 1],
+            parked: vec![0; graph.states() + 1],
+            dams,
+            ..Self::default()
+        };
         for state in (0..graph.states()).map(State::new) {
             let edges = if forward { graph.outgoing(state) } else { graph.incoming(state) };
-            side.add_place(edges.iter().copied(), classes);
+            side.add_place(edges.iter().map(|edge| Arc::new(edge, classes)));
         }
-        side.add_place([].into_iter(), classes);
+        side.add_place([].into_iter());
         side
     }
 
-    fn add_place(&mut self, edges: impl Iterator<Item = Edge>, classes: &[u32]) {
+    fn add_place(&mut self, arcs: impl Iterator<Item = Arc>) {
         let first = self.arcs.len();
         self.places.push(Place { first_arc: first as u32, ..Place::default() });
-        self.arcs.extend(edges.map(|edge| Arc {
-            class: classes.get(edge.transition as usize).copied().unwrap_or(0),
-            target: edge.state.index() as u32,
-            guard: edge.guard().map_or(0, |guard| guard + 1),
-        }));
+        self.arcs.extend(arcs);
         self.arcs[first..].sort_unstable();
         self.arcs.push(END);
     }
@@ -81,23 +98,23 @@ impl Side {
     /// Replaces the edges by which the flood starts.
     pub fn spring_from(&mut self, edges: impl Iterator<Item = Edge>, classes: &[u32]) {
         self.arcs.truncate(self.places.pop().map_or(0, |spring| spring.first_arc as usize));
-        self.add_place(edges, classes);
+        self.add_place(edges.map(|edge| Arc::new(&edge, classes)));
     }
 
     /// Dries every place, and dams up `products` at the spring.
-    pub fn restart(&mut self, products: u64) {
+    pub fn restart(&mut self, products: Block) {
         for place in self.wet.drain(..).chain(self.front[..self.breadth].iter().copied()) {
             let place = &mut self.places[place as usize];
             *place = Place { first_arc: place.first_arc, ..Place::default() };
         }
-        (self.breadth, self.moving) = (0, 0);
+        (self.breadth, self.idle, self.moving) = (0, 0, Block::default());
         self.dams.iter_mut().for_each(Vec::clear);
         let spring = self.places.len() - 1;
         self.places[spring].reached = products;
         self.dam(spring as u32, self.places[spring].first_arc);
     }
 
-    pub fn moving(&self) -> u64 {
+    pub fn moving(&self) -> Block {
         self.moving
     }
 
@@ -111,9 +128,16 @@ impl Side {
         (class as usize..self.dams.len()).find(is_dammed).map(|class| class as u32)
     }
 
-    /// Lets in the arcs of the tide's class, and returns the work done.
+    /// Lets in the arcs of the tide's class, wakes the parked products, and returns the work done.
     pub fn breach(&mut self, other: &Self, tide: &mut Tide) -> usize {
-        let mut work = 0;
+        let mut work = self.idle;
+        for &place in &self.parked[..std::mem::take(&mut self.idle)] {
+            let here = &mut self.places[place as usize];
+            here.is_parked = false;
+            self.moving |= here.waiting;
+            self.front[self.breadth] = place;
+            self.breadth += usize::from(!std::mem::replace(&mut here.is_in_front, true));
+        }
         while let Some((place, arc)) = self.dams[tide.class as usize].pop() {
             let next = self.send(self.places[place as usize].reached & tide.open, arc, other, tide);
             self.dam(place, next);
@@ -122,10 +146,11 @@ impl Side {
         work
     }
 
-    /// Moves the `active` products on by one step, and returns the work done.
-    pub fn spread(&mut self, active: u64, other: &Self, tide: &mut Tide) -> usize {
+    /// Moves the `active` products on by one step, and returns the work done. The others have dried
+    /// up on the other side, so they are parked.
+    pub fn spread(&mut self, active: Block, other: &Self, tide: &mut Tide) -> usize {
         let count = self.breadth;
-        self.moving = 0;
+        self.moving = Block::default();
         for at in 0..count {
             let place = self.front[at];
             let here = &mut self.places[place as usize];
@@ -134,10 +159,12 @@ impl Side {
             }
             let products = here.waiting & active & tide.open;
             here.waiting &= !active & tide.open;
-            self.moving |= here.waiting;
-            self.front[self.breadth] = place;
-            self.breadth += usize::from(here.waiting != 0);
-            if products != 0 {
+            here.is_in_front = false;
+            let parks = !here.is_parked & here.waiting.any();
+            here.is_parked |= parks;
+            self.parked[self.idle] = place;
+            self.idle += usize::from(parks);
+            if products.any() {
                 let (first, had_spread) =
                     (here.first_arc, std::mem::replace(&mut here.has_spread, true));
                 let next = self.send(products, first, other, tide);
@@ -159,14 +186,16 @@ impl Side {
 
     /// Sends `products` along a place's arcs from `next` on, and returns the first that is too narrow.
     #[inline(always)]
-    fn send(&mut self, products: u64, mut next: u32, other: &Self, tide: &mut Tide) -> u32 {
+    fn send(&mut self, products: Block, mut next: u32, other: &Self, tide: &mut Tide) -> u32 {
         while let arc = self.arcs[next as usize]
             && arc.class <= tide.class
         {
             let there = &mut self.places[arc.target as usize];
             let new = products & tide.enabled[arc.guard as usize] & !there.reached;
             self.front[self.breadth] = arc.target;
-            self.breadth += usize::from((there.waiting == 0) & (new != 0));
+            let joins = !there.is_in_front & new.any();
+            self.breadth += usize::from(joins);
+            there.is_in_front |= joins;
             there.reached |= new;
             there.waiting |= new;
             self.moving |= new;
