@@ -25,6 +25,9 @@ use crate::diagram::Table;
 use crate::family::Settings;
 use crate::{Family, Method, Partition};
 
+/// In steps: some hundredths of a second, in which a rival would cost more than it could save.
+const HEAD_START: u64 = 600_000;
+
 /// What a method found: a partition for each set of starts.
 pub struct Found<V> {
     pub partitions: Vec<Partition<V>>,
@@ -136,7 +139,7 @@ impl<K: Semiring> Job<'_, K> {
             outcomes[runner].get_or_init(|| (family, tables, steps));
             Ok(steps)
         };
-        let winner = race::race(methods.len(), 200_000 + 20 * graph.edges() as u64, &run)?;
+        let winner = race::race(methods.len(), HEAD_START + 20 * graph.edges() as u64, &run)?;
         let outcome = outcomes.into_iter().nth(winner).and_then(OnceLock::into_inner);
         let (family, tables, steps) = outcome.expect("the winner has finished");
         let mut partitions = Vec::new();

@@ -6,13 +6,15 @@ use super::queue::{Arrival, Frontier};
 use crate::Family;
 use crate::auto::graph::Graph;
 use crate::budget::Budget;
-use crate::diagram::{Bdd, Set, Shape, Table};
+use crate::diagram::{Bdd, Memo, Set, Shape, Table};
 
 struct Diagrams<'a> {
     bdd: Bdd<'a>,
     guards: &'a [&'a Guard],
     /// The search meets few of the guards, so each is translated when it does.
     enabled: Vec<Option<Set>>,
+    /// The features on which the whole scope agrees. All other sets leave them out, and so stay small.
+    settled: Set,
     sets: Vec<Set>,
     last: Set,
     open: Set,
@@ -27,13 +29,22 @@ pub fn frontier<'a>(
     budget: &'a Budget,
 ) -> Result<Box<dyn Frontier + 'a>> {
     let mut bdd = Bdd::new(family.levels(), budget)?;
-    let (guards, open) = (&graph.guards, bdd.domain(scope)?);
+    let (guards, scope) = (&graph.guards, bdd.domain(scope)?);
+    let mut settled = Set::ALL;
+    for level in (0..family.depth()).rev() {
+        let feature = bdd.node(level, [Set::EMPTY, Set::ALL])?;
+        if let Some(selected) = bdd.decides(scope, feature)? {
+            settled = bdd.and(settled, if selected { feature } else { !feature })?;
+        }
+    }
+    let open = bdd.constrain(scope, settled, &mut Memo::new())?;
     let (enabled, mut sets) = (vec![None; guards.len()], vec![Set::EMPTY; 1 + graph.states()]);
     sets[0] = Set::ALL;
     Ok(Box::new(Diagrams {
         bdd,
         guards,
         enabled,
+        settled,
         sets,
         last: Set::EMPTY,
         open,
@@ -47,7 +58,14 @@ impl Diagrams<'_> {
         let Some(guard) = arrival.guard.map(|guard| guard as usize) else { return Ok(set) };
         let enabled = match self.enabled[guard] {
             Some(enabled) => enabled,
-            None => *self.enabled[guard].insert(self.guards[guard].fold(&mut self.bdd)?),
+            None => {
+                let enabled = self.guards[guard].fold(&mut self.bdd)?;
+                *self.enabled[guard].insert(self.bdd.constrain(
+                    enabled,
+                    self.settled,
+                    &mut Memo::new(),
+                )?)
+            }
         };
         self.bdd.and(set, enabled)
     }
@@ -89,6 +107,10 @@ impl Frontier for Diagrams<'_> {
     }
 
     fn classes(&mut self) -> Result<Table<Option<i64>>> {
-        self.bdd.classes(&[&self.before[..], &[self.open]].concat())
+        let mut nested = [&self.before[..], &[self.open]].concat();
+        for set in &mut nested {
+            *set = self.bdd.and(*set, self.settled)?;
+        }
+        self.bdd.classes(&nested)
     }
 }
