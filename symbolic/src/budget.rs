@@ -71,6 +71,25 @@ impl<'a> Budget<'a> {
     }
 }
 
+/// Runs two pieces of work, side by side if they are `large` and a thread is to be had.
+pub fn both<A, B: Send>(
+    large: bool,
+    first: impl FnOnce() -> Result<A>,
+    second: impl Fn() -> Result<B> + Sync,
+) -> Result<(A, B)> {
+    std::thread::scope(|scope| {
+        let thread = large.then(|| std::thread::Builder::new().spawn_scoped(scope, &second));
+        let first = first()?;
+        let second = match thread {
+            Some(Ok(thread)) => {
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            }
+            _ => second(),
+        };
+        Ok((first, second?))
+    })
+}
+
 /// Runs `work` with enough stack to recurse through a diagram of this many levels.
 pub fn deep<T: Send>(levels: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     let (mut work, mut outcome) = (Some(work), None);

@@ -15,8 +15,12 @@ pub fn counts(table: &Shape, features: usize, budget: &Budget) -> Result<Vec<UBi
     for (index, node) in table.nodes.iter().enumerate().rev() {
         budget.spend(1)?;
         let half = std::mem::take(&mut arriving[index]) >> 1;
-        for next in node.next.into_iter().filter_map(|link| table.slot(link)) {
+        let [without, with] = node.next.map(|link| table.slot(link));
+        if let Some(next) = without {
             arriving[next] += &half;
+        }
+        if let Some(next) = with {
+            arriving[next] += half;
         }
     }
     Ok(arriving.split_off(table.nodes.len()))

@@ -5,7 +5,11 @@ use fwa_model::{Element, FeatureModel, Guard, Number, Product, Result};
 
 use super::{Partition, formula};
 use crate::Family;
+use crate::budget::both;
 use crate::diagram::Shape;
+
+/// Counting is so quick that only a table of this size repays a thread.
+const NODES_FOR_A_THREAD: usize = 10_000;
 
 /// The products of a [`Partition`] that have one value.
 #[derive(Clone, Debug)]
@@ -74,13 +78,13 @@ fn examples(table: &Shape, family: &Family) -> Result<Vec<Product>> {
 }
 
 fn describe(table: &Shape, family: &Family) -> Result<Vec<Class<()>>> {
-    let counts = family.work("counting products", |budget| family.counts(table, budget))?;
-    let guards =
-        family.work("simplifying guards", |budget| formula::guards(table, family, budget))?;
+    let counts = || family.work("counting products", |budget| family.counts(table, budget));
+    let rest = || Ok((formula::guards(table, family)?, examples(table, family)?));
+    let (counts, (guards, examples)) = both(table.size() > NODES_FOR_A_THREAD, counts, rest)?;
     let class = |(index, (guard, example)): (usize, _)| {
         let products =
             counts.as_ref().map(|counts| counts[index].to_string().parse()).transpose()?;
         Ok(Class { value: (), guard, products, example })
     };
-    guards.into_iter().zip(examples(table, family)?).enumerate().map(class).collect()
+    guards.into_iter().zip(examples).enumerate().map(class).collect()
 }

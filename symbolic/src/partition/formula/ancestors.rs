@@ -1,31 +1,19 @@
-//! Finds the nodes from which each class can be reached, for the classes with the fewest first.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+//! Finds the nodes from which each class can be reached.
 
 use fwa_model::Result;
 
 use crate::budget::Budget;
 use crate::diagram::{Bdd, Set, Shape};
 
-pub struct Ancestors<'a> {
-    table: &'a Shape,
-    /// Nodes come first, then values. The parents of slot `s` are `parents[starts[s]..starts[s + 1]]`.
+/// A table's links, upwards. Nodes come first, then values.
+pub struct Parents {
+    /// The parents of slot `s` are `parents[starts[s]..starts[s + 1]]`.
     starts: Vec<u32>,
     parents: Vec<u32>,
-    /// The last walk's slots, and for each node the last walk that came to it.
-    found: Vec<u32>,
-    walks: Vec<u32>,
-    walk: u32,
-    /// Classes by their number of nodes, or by a lower bound while that is not known.
-    queue: BinaryHeap<Reverse<(usize, bool, usize)>>,
-    most: usize,
-    sets: Vec<Set>,
 }
 
-impl<'a> Ancestors<'a> {
-    /// Leaves out the classes with more than `most` nodes.
-    pub fn new(table: &'a Shape, most: usize) -> Self {
+impl Parents {
+    pub fn new(table: &Shape) -> Self {
         let slot = |link| table.slot(link);
         let edges = || {
             (table.nodes.iter().zip(0..))
@@ -39,49 +27,74 @@ impl<'a> Ancestors<'a> {
             starts[child] -= 1;
             parents[starts[child] as usize] = parent;
         });
-        let queue = (0..table.leaves).map(|class| Reverse((0, false, class))).collect();
+        Self { starts, parents }
+    }
+
+    fn of(&self, slot: u32) -> &[u32] {
+        &self.parents[self.starts[slot as usize] as usize..self.starts[slot as usize + 1] as usize]
+    }
+}
+
+pub struct Ancestors<'a> {
+    table: &'a Shape,
+    parents: &'a Parents,
+    /// The last walk's slots, and for each node the last walk that came to it.
+    found: Vec<u32>,
+    walks: Vec<u32>,
+    walk: u32,
+    most: usize,
+    sets: Vec<Set>,
+}
+
+impl<'a> Ancestors<'a> {
+    /// No walk goes beyond the `most` nodes.
+    pub fn new(table: &'a Shape, parents: &'a Parents, most: usize) -> Self {
         let (walks, sets) = (vec![0; table.nodes.len()], vec![Set::EMPTY; table.nodes.len()]);
-        Self { table, starts, parents, found: Vec::new(), walks, walk: 0, queue, most, sets }
+        Self { table, parents, found: vec![0; most + 1], walks, walk: 0, most, sets }
     }
 
-    /// The next class.
-    pub fn smallest(&mut self, budget: &Budget) -> Result<Option<usize>> {
-        while let Some(Reverse((_, is_exact, class))) = self.queue.pop() {
-            if is_exact {
-                return Ok(Some(class));
-            }
+    /// The `classes` that do not have too many nodes, those with the fewest first.
+    pub fn sort(
+        &mut self,
+        classes: impl Iterator<Item = usize>,
+        budget: &Budget,
+    ) -> Result<Vec<usize>> {
+        let mut sized = Vec::new();
+        for class in classes {
             budget.spend(1)?;
-            if self.find(class) {
-                self.queue.push(Reverse((self.found.len(), true, class)));
-            }
+            sized.extend(self.find(class).map(|nodes| (nodes, class)));
         }
-        Ok(None)
+        sized.sort_unstable();
+        Ok(sized.into_iter().map(|(_, class)| class).collect())
     }
 
-    /// False if there are too many.
-    fn find(&mut self, class: usize) -> bool {
+    /// How many slots were found, unless they are too many. No processor would predict whether a
+    /// parent is new, so each is written down, and only the count depends on that.
+    fn find(&mut self, class: usize) -> Option<usize> {
         self.walk += 1;
-        self.found.clear();
-        self.found.push((self.walks.len() + class) as u32);
-        let mut next = 0;
-        while let Some(&slot) = self.found.get(next).filter(|_| self.found.len() <= self.most) {
-            next += 1;
-            let (start, end) = (self.starts[slot as usize], self.starts[slot as usize + 1]);
-            for &parent in &self.parents[start as usize..end as usize] {
-                if std::mem::replace(&mut self.walks[parent as usize], self.walk) != self.walk {
-                    self.found.push(parent);
+        self.found[0] = (self.walks.len() + class) as u32;
+        let (mut next, mut count) = (0, 1);
+        while next < count {
+            for &parent in self.parents.of(self.found[next]) {
+                self.found[count] = parent;
+                count += usize::from(
+                    std::mem::replace(&mut self.walks[parent as usize], self.walk) != self.walk,
+                );
+                if count > self.most {
+                    return None;
                 }
             }
+            next += 1;
         }
-        self.found.len() <= self.most
+        Some(count)
     }
 
-    /// The products of a class that [`smallest`](Self::smallest) has given.
+    /// The products of a class that [`sort`](Self::sort) has kept.
     pub fn set(&mut self, class: usize, bdd: &mut Bdd) -> Result<Set> {
-        self.find(class);
-        self.found[1..].sort_unstable();
+        let count = self.find(class).expect("the class has few enough nodes");
+        self.found[1..count].sort_unstable();
         let mut set = Set::ALL;
-        for &index in &self.found[1..] {
+        for &index in &self.found[1..count] {
             let node = &self.table.nodes[index as usize];
             let next = node.next.map(|link| match link.node() {
                 Some(child) if self.walks[child] == self.walk => self.sets[child],

@@ -4,13 +4,13 @@ mod ancestors;
 mod cover;
 mod factor;
 
-use ancestors::Ancestors;
+use ancestors::{Ancestors, Parents};
 use cover::Covers;
 use factor::Factoring;
 use fwa_model::{Guard, Result};
 
 use crate::Family;
-use crate::budget::Budget;
+use crate::budget::{Budget, both};
 use crate::diagram::{Bdd, Set, Shape};
 
 const MAX_CHARACTERS: usize = 2000;
@@ -21,31 +21,57 @@ const NODES_IN_ALL: usize = 20_000;
 const LEAST_NODES: usize = 700;
 const STEPS_A_NODE: usize = 40;
 /// Within one table, guards grow with the classes' diagrams. After this many failures in a row,
-/// larger classes are not tried.
-const FAILURES: usize = 3;
+/// a lane tries no larger class.
+const FAILURES: usize = 2;
+const STEPS_FOR_ANY_FORM: u64 = 400;
 const STEPS_A_MANAGER: u64 = 100_000;
+const NODES_FOR_A_THREAD: usize = 100;
 
-pub fn guards(table: &Shape, family: &Family, budget: &Budget) -> Result<Vec<Option<Guard>>> {
+/// The even and the odd classes are two lanes, which share nothing. So a second core changes no guard.
+pub fn guards(table: &Shape, family: &Family) -> Result<Vec<Option<Guard>>> {
     if table.leaves == 1 {
         return Ok(vec![Some(Guard::TRUE)]);
     }
+    let parents = &Parents::new(table);
+    let lane = |first| {
+        move || {
+            family.work("simplifying guards", |budget| lane(first, table, parents, family, budget))
+        }
+    };
+    let (even, odd) = both(table.size() > NODES_FOR_A_THREAD, lane(0), lane(1))?;
+    let mut guards = vec![None; table.leaves];
+    for (class, guard) in even.into_iter().chain(odd) {
+        guards[class] = Some(guard);
+    }
+    Ok(guards)
+}
+
+fn lane(
+    first: usize,
+    table: &Shape,
+    parents: &Parents,
+    family: &Family,
+    budget: &Budget,
+) -> Result<Vec<(usize, Guard)>> {
     let most_nodes = (NODES_IN_ALL / table.leaves).max(LEAST_NODES);
-    let mut classes = Ancestors::new(table, most_nodes);
+    let mut ancestors = Ancestors::new(table, parents, most_nodes.min(table.size()));
+    let mut classes =
+        ancestors.sort((first..table.leaves).step_by(2), budget)?.into_iter().peekable();
     let mut factoring = Factoring::new(family);
-    let (mut guards, mut failures) = (vec![None; table.leaves], 0);
-    let mut next = classes.smallest(budget)?;
+    let (mut guards, mut failures) = (Vec::new(), 0);
     // Classes have much in common, so they share a manager until it has grown large.
-    while next.is_some() {
+    while failures < FAILURES && classes.peek().is_some() {
         let mut covers = Covers::new(Bdd::new(family.levels(), budget)?);
         let valid = covers.bdd.domain(table)?;
         let renewal = budget.steps() + STEPS_A_MANAGER + table.size() as u64;
-        while let Some(class) = next.filter(|_| budget.steps() < renewal) {
-            let inside = classes.set(class, &mut covers.bdd)?;
+        while let Some(class) = classes.next_if(|_| failures < FAILURES && budget.steps() < renewal)
+        {
+            let inside = ancestors.set(class, &mut covers.bdd)?;
             let outside = covers.bdd.and(valid, !inside)?;
             let steps = (STEPS_A_NODE * most_nodes) as u64;
-            guards[class] = shortest(&mut covers, [inside, outside], steps, &mut factoring)?;
-            failures = if guards[class].is_some() { 0 } else { failures + 1 };
-            next = if failures < FAILURES { classes.smallest(budget)? } else { None };
+            let guard = shortest(&mut covers, [inside, outside], steps, &mut factoring)?;
+            failures = if guard.is_some() { 0 } else { failures + 1 };
+            guards.extend(guard.map(|guard| (class, guard)));
         }
     }
     Ok(guards)
@@ -58,13 +84,16 @@ fn shortest(
     steps: u64,
     factoring: &mut Factoring,
 ) -> Result<Option<Guard>> {
-    let stop = covers.bdd.budget.steps() + steps;
+    let budget = covers.bdd.budget;
+    let (start, mut stop) = (budget.steps(), budget.steps() + steps);
     let (mut best, mut longest, mut most_literals) = (None, MAX_CHARACTERS, MAX_LITERALS);
     for side in [0, 1] {
         if let Some(cubes) = covers.find(sets[side], !sets[1 - side], most_literals, stop)? {
             most_literals = most_literals.min(cubes.iter().map(Vec::len).sum::<usize>() + 8);
             if let Some((guard, length)) = factoring.guard(cubes, side == 1, longest) {
                 (best, longest) = (Some(guard), length - 1);
+                // A form that takes much more work than this one is seldom shorter.
+                stop = stop.min(2 * budget.steps() - start + STEPS_FOR_ANY_FORM);
             }
         }
     }
