@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
 use block::{Block, WORDS};
+use fearless_simd::{Level, dispatch};
 use fwa_model::Result;
 use fwa_model::semiring::Ordered;
 use side::{Side, Tide};
@@ -83,9 +84,8 @@ fn share_out(
         while let block = next.fetch_add(1, Relaxed)
             && let Some(slot) = met.get(block)
         {
-            slot.get_or_init(|| {
-                meet(sides, &Vec::from_iter(guards.iter().map(|words| Block::of(words, block))))
-            });
+            let enabled = Vec::from_iter(guards.iter().map(|words| Block::of(words, block)));
+            slot.get_or_init(|| dispatch!(Level::new(), _ => meet(sides, &enabled)));
         }
     };
     let cores = || thread::available_parallelism().map_or(1, usize::from);
@@ -101,6 +101,8 @@ fn share_out(
 }
 
 /// The class at which the floods meet, for the products of `enabled[0]`, and the work done.
+/// It is inlined, with its inner loops, to be compiled for each width of vector register.
+#[inline(always)]
 fn meet([ahead, back]: &mut [Side; 2], enabled: &[Block]) -> ([Classes; WORDS], usize) {
     let mut work = 0;
     let (mut tide, mut classes) =

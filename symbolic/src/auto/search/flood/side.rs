@@ -129,6 +129,7 @@ impl Side {
     }
 
     /// Lets in the arcs of the tide's class, wakes the parked products, and returns the work done.
+    #[inline(always)]
     pub fn breach(&mut self, other: &Self, tide: &mut Tide) -> usize {
         let mut work = self.idle;
         for &place in &self.parked[..std::mem::take(&mut self.idle)] {
@@ -148,6 +149,7 @@ impl Side {
 
     /// Moves the `active` products on by one step, and returns the work done. The others have dried
     /// up on the other side, so they are parked.
+    #[inline(always)]
     pub fn spread(&mut self, active: Block, other: &Self, tide: &mut Tide) -> usize {
         let count = self.breadth;
         self.moving = Block::default();
