@@ -12,7 +12,7 @@ use fwa_symbolic::Solver;
 fn each_shape_gets_its_method_and_takes_no_more_steps_than_it_did() {
     for (shape, size, features, semiring, method, steps) in [
         (Tangle, 300, 8, "tropical", Bits, 2_894),
-        (Tangle, 300, 22, "tropical", Search, 72_816),
+        (Tangle, 300, 22, "tropical", Search, 91_291),
         (Tangle, 300, 16, "fuzzy", Bits, 86_698),
         (Grid, 14, 16, "tropical", Layers, 8_972),
         (Pipeline, 30, 30, "tropical", Layers, 10_162),

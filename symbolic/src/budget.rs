@@ -1,6 +1,8 @@
 //! Counts work in steps, and looks at the limits every so often.
 
 use std::cell::Cell;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use fwa_model::{Error, Limits, Result};
 
@@ -47,6 +49,32 @@ impl<'a> Budget<'a> {
         }
     }
 
+    /// Runs `work` for sides 0 and 1, as [`both`] does, on diagrams of so many `levels`. Each counts
+    /// its own steps, so neither depends on how far the other has come. If one fails, both stop.
+    pub fn fork<T: Send>(
+        &self,
+        large: bool,
+        levels: usize,
+        work: impl Fn(usize, &Budget) -> Result<T> + Sync,
+    ) -> Result<[T; 2]> {
+        let (limits, phase, pace, before) = (self.limits, self.phase, self.pace, self.steps());
+        let (clocks, failure) = ([const { AtomicU64::new(0) }; 2], OnceLock::<Error>::new());
+        let spent = || clocks[0].load(Relaxed) + clocks[1].load(Relaxed);
+        let side = |side: usize| {
+            let pace = |steps| {
+                clocks[side].store(steps, Relaxed);
+                failure.get().cloned().map_or(Ok(()), Err)?;
+                pace.map_or(Ok(()), |pace| pace(before + spent()))
+            };
+            let budget = Budget::new(limits, phase).paced(&pace);
+            let outcome = work(side, &budget);
+            clocks[side].store(budget.steps(), Relaxed);
+            outcome.map_err(|error| failure.get_or_init(|| error).clone())
+        };
+        let sides = both(large, || side(0), || deep(levels, || side(1)))?;
+        self.spend(spent() as usize).map(|()| sides.into())
+    }
+
     #[inline]
     pub fn spend(&self, steps: usize) -> Result<()> {
         self.steps.set(self.steps.get() + steps as u64);
@@ -69,6 +97,12 @@ impl<'a> Budget<'a> {
         self.limits.reserve(self.phase, bytes)?;
         grow().map_err(|_| Error::limit(format!("the memory ran out while {}", self.phase)))
     }
+}
+
+/// Asking the system takes as long as solving a small model, so it is asked once.
+pub fn cores() -> usize {
+    static CORES: OnceLock<usize> = OnceLock::new();
+    *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
 }
 
 /// Runs two pieces of work, side by side if they are `large` and a thread is to be had.
@@ -105,4 +139,43 @@ fn with_stack(levels: usize, work: &mut (dyn FnMut() + Send)) {
     }
     let thread = std::thread::Builder::new().stack_size((2 << 20) + levels * BYTES_A_LEVEL);
     std::thread::scope(|scope| _ = thread.spawn_scoped(scope, work));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fork_adds_up_the_steps_of_its_sides_and_reports_them() {
+        for large in [false, true] {
+            let (limits, clock) = (Limits::default(), AtomicU64::new(0));
+            let pace = |steps| {
+                clock.fetch_max(steps, Relaxed);
+                Ok(())
+            };
+            let budget = Budget::new(&limits, "testing").paced(&pace);
+            budget.spend(7).unwrap();
+            let sides = budget.fork(large, 0, |side, budget| {
+                budget.spend([10_000, 30][side]).map(|()| budget.steps())
+            });
+            assert_eq!(sides.unwrap(), [10_000, 30]);
+            assert_eq!((budget.steps(), clock.load(Relaxed)), (10_037, 10_037));
+        }
+    }
+
+    #[test]
+    fn a_side_that_fails_stops_one_that_would_never_end() {
+        let limits = Limits::default();
+        for failing in [0, 1] {
+            let outcome = Budget::new(&limits, "testing").fork::<()>(true, 0, |side, budget| {
+                if side == failing {
+                    return Err(Error::limit("the cause"));
+                }
+                loop {
+                    budget.spend(1)?;
+                }
+            });
+            assert_eq!(outcome.unwrap_err(), Error::limit("the cause"));
+        }
+    }
 }

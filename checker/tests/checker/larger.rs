@@ -98,6 +98,27 @@ fn features_that_matter_everywhere() {
     methods_agree(&stages(12, 12, 2), Problem::Buchi, &methods);
 }
 
+/// The search drags on here, so it splits into cases, which run on several threads.
+#[test]
+fn a_tangle_takes_the_same_steps_in_every_run() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut automaton = Automaton::new(FeatureModel::new((0..13).map(|f| format!("F{f}"))));
+    for edge in 0..1600 {
+        let (source, target) = (format!("s{}", edge / 4), format!("s{}", rng.usize(..400)));
+        let guard = format!("{}F{}", ["", "!"][rng.usize(..2)], rng.usize(..13));
+        automaton.add(&source, &target, &guard, Tropical::from(rng.u32(1..20))).unwrap();
+    }
+    automaton.require("F2 => F5").unwrap();
+    automaton.add_initial("s0");
+    automaton.add_accepting("s200");
+    methods_agree(&automaton, Problem::Reach, &[Method::Search, Method::Bits]);
+    let steps = || {
+        let solution = Solver::new().answer(&automaton, &Question::default()).unwrap();
+        (solution.statistics().method, solution.statistics().steps)
+    };
+    assert_eq!(steps(), steps());
+}
+
 /// So many edges and products are flooded in parts, and on several threads.
 #[test]
 fn bottlenecks_of_twenty_features() {

@@ -53,7 +53,7 @@ pub fn race(
         };
         let release = Release(&favourite_clock);
         let mut best = finish(0, &|steps| {
-            favourite_clock.store(steps, SeqCst);
+            favourite_clock.fetch_max(steps, SeqCst);
             if steps > head_start {
                 rivals.get_or_init(start_rivals);
             }

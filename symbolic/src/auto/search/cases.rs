@@ -2,6 +2,9 @@
 //!
 //! The products that stay open longest lack edges on which the bounds rest, and so wander all over
 //! the automaton. Once a feature on the best path is decided, each case gets bounds that fit it.
+//! Cases share nothing, so they run side by side.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use fwa_model::semiring::Ordered;
 use fwa_model::{Feature, Logic, Result, State};
@@ -11,23 +14,30 @@ use super::queue::{Frontier, Queue};
 use crate::Family;
 use crate::auto::bounds::Bounds;
 use crate::auto::graph::{Edge, Graph, Route};
-use crate::budget::Budget;
+use crate::budget::{Budget, cores};
 use crate::diagram::{Bdd, Link, Set, Shape, Table};
 
-/// In steps for each edge: some times what new bounds cost. Each split allows a quarter more.
-const FIRST_STINT: u64 = 16;
+/// In steps for each edge: some times what new bounds cost. Each further split allows half as much again.
+const CASE_STINT: u64 = 8;
+const STINT_FOR_A_THREAD: u64 = 10_000;
+/// Cases differ widely in size, so it takes several threads to keep a core busy.
+const THREADS_A_CORE: usize = 2;
 
 type NewFrontier =
     for<'a> fn(&'a Graph, &Shape, &'a Family, &'a Budget) -> Result<Box<dyn Frontier + 'a>>;
+
+/// The value of each guard, if all the products in question agree on it.
+type Decided = Vec<Option<bool>>;
+/// Some products, unless there are none.
+type Case = Option<(Shape, Decided)>;
 
 struct Cases<'a, K> {
     frontier: NewFrontier,
     route: &'a Route<'a, K>,
     starts: &'a [State],
     family: &'a Family,
-    bdd: Bdd<'a>,
-    /// The products that satisfy each guard; translated on the first split.
-    enabled: Vec<Set>,
+    /// How many cases are being searched.
+    busy: AtomicUsize,
 }
 
 pub fn search<K: Ordered>(
@@ -36,24 +46,26 @@ pub fn search<K: Ordered>(
     family: &Family,
     budget: &Budget,
 ) -> Result<Vec<Table<K>>> {
-    let mut tables = Vec::new();
-    for starts in route.starts {
+    let stint = CASE_STINT * (1 + route.graph.edges() as u64);
+    let from = |starts: &Vec<State>| {
+        let cases = Cases { frontier, route, starts, family, busy: AtomicUsize::new(1) };
         let scope = perimeter::hopeful(route.graph, starts, route.goals, family, budget)?;
-        let bdd = Bdd::new(family.levels(), budget)?;
-        let mut cases = Cases { frontier, route, starts, family, bdd, enabled: Vec::new() };
-        tables.push(cases.solve(
-            &scope,
-            Bounds::of(route),
-            FIRST_STINT * route.graph.edges() as u64,
-        )?);
-    }
-    Ok(tables)
+        // Most searches need no split, so the first gets longer.
+        cases.solve(&scope, Bounds::of(route), [2 * stint, stint], budget)
+    };
+    route.starts.iter().map(from).collect()
 }
 
 impl<K: Ordered> Cases<'_, K> {
-    /// The answers for the products in `scope`, and zero for others. It splits after `stint` steps.
-    fn solve(&mut self, scope: &Shape, bounds: &Bounds<K>, stint: u64) -> Result<Table<K>> {
-        let budget = self.bdd.budget;
+    /// The answers for the products in `scope`, and zero for others. It splits after `stint` steps,
+    /// and gives each case the `next`.
+    fn solve(
+        &self,
+        scope: &Shape,
+        bounds: &Bounds<K>,
+        [stint, next]: [u64; 2],
+        budget: &Budget,
+    ) -> Result<Table<K>> {
         budget.spend(self.route.graph.states() / 4)?;
         let mut frontier = (self.frontier)(self.route.graph, scope, self.family, budget)?;
         let mut values = Vec::new();
@@ -66,7 +78,7 @@ impl<K: Ordered> Cases<'_, K> {
         )?;
         let classes = frontier.classes()?;
         drop(frontier);
-        let mut answers = classes
+        let answers = classes
             .map(budget, |class| class.map_or_else(K::zero, |c| values[c as usize].clone()))?;
         if finished {
             return Ok(answers);
@@ -74,41 +86,53 @@ impl<K: Ordered> Cases<'_, K> {
         let leaf =
             |class: &Option<i64>| if class.is_none() { Link::to_value(0) } else { Link::NOWHERE };
         let open = classes.relabel(&classes.values.iter().map(leaf).collect::<Vec<_>>(), budget)?;
-        let open = self.bdd.domain(&open.cut(scope, budget)?)?;
-        let decided = self.decide(open)?;
-        let selected = match self.pivot(open, &Bounds::new(self.route, &decided), &decided)? {
-            Some(feature) => self.bdd.feature(feature)?,
-            None => Set::ALL,
-        };
-        for side in [selected, !selected] {
-            let case = self.bdd.and(open, side)?;
-            if case != Set::EMPTY {
-                let bounds = Bounds::new(self.route, &self.decide(case)?);
-                let scope = self.bdd.shape(case, u32::MAX, Link::NOWHERE)?;
-                let more = self.solve(&scope, &bounds, stint + 1 + stint / 4)?;
-                answers = answers.zip(&more, budget, K::plus)?;
-            }
-        }
-        Ok(answers)
+        let cases = self.split(&open.cut(scope, budget)?, budget)?;
+        let mut more = self.solve_both(&cases, next, budget)?;
+        // The larger table is then copied only once.
+        more.sort_by_key(|table| table.size());
+        more.iter().try_fold(answers, |answers, more| answers.zip(more, budget, K::plus))
     }
 
-    /// The value of each guard, if all the products agree on it.
-    fn decide(&mut self, products: Set) -> Result<Vec<Option<bool>>> {
-        self.bdd.budget.spend(self.route.graph.edges())?;
-        for guard in &self.route.graph.guards[self.enabled.len()..] {
-            self.enabled.push(guard.fold(&mut self.bdd)?);
-        }
-        self.enabled.iter().map(|&enabled| self.bdd.decides(products, enabled)).collect()
+    fn solve_both(&self, cases: &[Case; 2], stint: u64, budget: &Budget) -> Result<[Table<K>; 2]> {
+        let large =
+            stint >= STINT_FOR_A_THREAD && self.busy.load(Relaxed) < THREADS_A_CORE * cores();
+        self.busy.fetch_sub(1, Relaxed);
+        let tables = budget.fork(large, self.family.depth() as usize, |side, budget| {
+            let Some((scope, decided)) = &cases[side] else {
+                return Ok(Table::constant(K::zero()));
+            };
+            self.busy.fetch_add(1, Relaxed);
+            let stints = [stint, stint.saturating_add(stint / 2)];
+            let table = self.solve(scope, &Bounds::new(self.route, decided), stints, budget);
+            self.busy.fetch_sub(1, Relaxed);
+            table
+        });
+        self.busy.fetch_add(1, Relaxed);
+        tables
+    }
+
+    /// The `open` products with and without the pivot.
+    fn split(&self, open: &Shape, budget: &Budget) -> Result<[Case; 2]> {
+        let mut bdd = Bdd::new(self.family.levels(), budget)?;
+        let (open, enabled) = (bdd.domain(open)?, self.route.graph.enabled(&mut bdd)?);
+        let decide = |products, bdd: &mut Bdd| -> Result<Decided> {
+            budget.spend(self.route.graph.edges())?;
+            enabled.iter().map(|&enabled| bdd.decides(products, enabled)).collect()
+        };
+        let selected = match self.pivot(open, &decide(open, &mut bdd)?, &mut bdd)? {
+            Some(feature) => bdd.feature(feature)?,
+            None => Set::ALL,
+        };
+        let mut case = |side| match bdd.and(open, side)? {
+            Set::EMPTY => Ok(None),
+            case => Ok(Some((bdd.shape(case, u32::MAX, Link::NOWHERE)?, decide(case, &mut bdd)?))),
+        };
+        Ok([case(selected)?, case(!selected)?])
     }
 
     /// The last feature on a best path about which the products disagree.
-    fn pivot(
-        &mut self,
-        open: Set,
-        bounds: &Bounds<K>,
-        decided: &[Option<bool>],
-    ) -> Result<Option<Feature>> {
-        let route = self.route;
+    fn pivot(&self, open: Set, decided: &Decided, bdd: &mut Bdd) -> Result<Option<Feature>> {
+        let (route, bounds) = (self.route, Bounds::new(self.route, decided));
         let value = |edge: &Edge| edge.guard().map_or(Some(true), |guard| decided[guard as usize]);
         let best_step = |from: &[State], before: u32| {
             (from.iter().flat_map(|&state| route.graph.outgoing(state)))
@@ -130,8 +154,8 @@ impl<K: Ordered> Cases<'_, K> {
             route.graph.guards[guard as usize].for_each_feature(&mut |f| features.push(f))
         });
         for feature in features {
-            let selected = self.bdd.feature(feature)?;
-            if self.bdd.decides(open, selected)?.is_none() {
+            let selected = bdd.feature(feature)?;
+            if bdd.decides(open, selected)?.is_none() {
                 return Ok(Some(feature));
             }
         }

@@ -21,7 +21,7 @@ use side::{Side, Tide};
 use super::layout::{Classes, Layout, Words, assign};
 use crate::Family;
 use crate::auto::graph::{Edge, Route};
-use crate::budget::Budget;
+use crate::budget::{Budget, cores};
 use crate::diagram::Table;
 
 /// In words times edges. A part bounds the memory for guards, and the time between two looks at
@@ -88,7 +88,6 @@ fn share_out(
             slot.get_or_init(|| dispatch!(Level::new(), _ => meet(sides, &enabled)));
         }
     };
-    let cores = || thread::available_parallelism().map_or(1, usize::from);
     thread::scope(|scope| {
         for _ in 1..if shares > 1 { shares.min(cores()) } else { 1 } {
             let mut sides = sides.clone();
