@@ -17,6 +17,7 @@ fn each_shape_gets_its_method_and_takes_no_more_steps_than_it_did() {
         (Grid, 14, 16, "tropical", Layers, 8_972),
         (Pipeline, 30, 30, "tropical", Layers, 10_162),
         (Pipeline, 300, 6, "tropical", Relax, 3_269),
+        (Braid, 150, 12, "tropical", Relax, 115_535),
         (Braid, 60, 20, "tropical", Relax, 40_790),
         (Pipeline, 40, 14, "arctic", Eliminate, 20_928),
         (Patrol, 100, 16, "energy", Eliminate, 116_864),

@@ -43,8 +43,16 @@ impl Spread {
     /// Whether the typical feature matters in only a short stretch.
     pub fn is_banded(&self) -> bool {
         let widths = || self.spans.iter().flatten().map(|(near, far)| (far - near + 1) as usize);
-        let depth = self.states.last().map_or(0, |(_, distance)| distance + 1);
-        3 * widths().sum::<usize>() <= widths().count() * depth as usize
+        3 * widths().sum::<usize>() <= widths().count() * self.depth()
+    }
+
+    /// Whether the automaton is far longer than it is wide.
+    pub fn is_long(&self) -> bool {
+        self.depth() * self.depth() >= 8 * self.states.len()
+    }
+
+    fn depth(&self) -> usize {
+        self.states.last().map_or(0, |&(_, distance)| distance as usize + 1)
     }
 
     /// Whether each feature's stretch overlaps only those of its nearest neighbours.

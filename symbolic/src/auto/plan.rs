@@ -44,8 +44,12 @@ impl<'a> Plan<'a> {
                 vec![Layers, Relax, Search, Eliminate]
             }
             Auto if self.is_banded() => vec![Relax, Search, Eliminate],
-            // However few the features, a search would pass each state once for each of its costs.
-            Auto if finders.contains(&Relax) && self.spread().is_banded() => vec![Relax, Search],
+            // On long paths products differ in cost, and a search passes a state once for each.
+            Auto if finders.contains(&Relax)
+                && (self.spread().is_banded() || self.spread().is_long()) =>
+            {
+                vec![Relax, Search]
+            }
             // Truth tables would start afresh from each state.
             Auto if self.starts.len() > 1 => vec![Search, Eliminate],
             Auto if !self.order_matters() => vec![Bits, Eliminate],
