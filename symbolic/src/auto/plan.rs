@@ -43,12 +43,8 @@ impl<'a> Plan<'a> {
             Auto if self.starts.len() == 1 && self.is_banded() && self.spread().is_layered() => {
                 vec![Layers, Relax, Search, Eliminate]
             }
-            Auto if self.is_banded() => vec![Relax, Search, Eliminate],
-            // On long paths products differ in cost, and a search passes a state once for each.
-            Auto if finders.contains(&Relax)
-                && (self.spread().is_banded() || self.spread().is_long()) =>
-            {
-                vec![Relax, Search]
+            Auto if self.is_banded() || finders.contains(&Relax) && self.has_long_paths() => {
+                vec![Relax, Search, Eliminate]
             }
             // Truth tables would start afresh from each state.
             Auto if self.starts.len() > 1 => vec![Search, Eliminate],
@@ -63,6 +59,11 @@ impl<'a> Plan<'a> {
 
     pub fn is_banded(&self) -> bool {
         self.order_matters() && self.spread().is_banded()
+    }
+
+    /// On long paths products differ in cost, and a search passes a state once for each.
+    fn has_long_paths(&self) -> bool {
+        self.spread().is_banded() || self.spread().is_long()
     }
 
     pub fn order_matters(&self) -> bool {
